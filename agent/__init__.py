@@ -1,0 +1,1 @@
+"""What runs on each host: protocols, wire format, link sessions and the daemon."""

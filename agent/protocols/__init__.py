@@ -1,0 +1,1 @@
+"""Spanner protocols as state machines with no I/O."""

@@ -1,0 +1,1 @@
+"""Routes, flow tables and the OpenFlow app around them."""

@@ -1,0 +1,1 @@
+"""Grafana dashboards, Prometheus configuration and the live page."""

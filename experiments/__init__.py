@@ -1,0 +1,1 @@
+"""Campaigns, the simulator, the runner, results, reports and sweeps."""

@@ -1,0 +1,56 @@
+"""spanlab's public names. Each is imported on first use, so that `import spanlab` is quick."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from spanlab.agent.protocols.base import Message, NodeConfig, Protocol, Role
+    from spanlab.agent.wire import SpanFrame, SpanMessage
+    from spanlab.api import Lab
+    from spanlab.spanners.drop_in import spanner
+    from spanlab.spanners.dynamic import DynamicSpanner
+    from spanlab.spanners.streaming import stream_spanner
+    from spanlab.testbed.adoption import adopt
+    from spanlab.testbed.errors import MachineError
+    from spanlab.topologies.errors import InputError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DynamicSpanner",
+    "InputError",
+    "Lab",
+    "MachineError",
+    "Message",
+    "NodeConfig",
+    "Protocol",
+    "Role",
+    "SpanFrame",
+    "SpanMessage",
+    "adopt",
+    "spanner",
+    "stream_spanner",
+]
+
+_HOMES = {
+    "DynamicSpanner": "spanners.dynamic",
+    "InputError": "topologies.errors",
+    "Lab": "api",
+    "MachineError": "testbed.errors",
+    "Message": "agent.protocols.base",
+    "NodeConfig": "agent.protocols.base",
+    "Protocol": "agent.protocols.base",
+    "Role": "agent.protocols.base",
+    "SpanFrame": "agent.wire",
+    "SpanMessage": "agent.wire",
+    "adopt": "testbed.adoption",
+    "spanner": "spanners.drop_in",
+    "stream_spanner": "spanners.streaming",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'spanlab' has no attribute {name!r}")
+        return getattr(import_module(f"spanlab.{_HOMES[name]}"), name)

@@ -1,0 +1,7 @@
+"""`python -m spanlab`."""
+
+import sys
+
+from spanlab.cli import main
+
+sys.exit(main())

@@ -1,0 +1,97 @@
+"""The `spanlab` command. Only the chosen command's module is imported, so start-up is quick."""
+
+import argparse
+import difflib
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from spanlab.testbed.errors import MachineError
+from spanlab.topologies.errors import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
+
+COMMANDS = {
+    "run": "run a campaign on Mininet or in the simulator",
+    "up": "keep a lab running, with Mininet's command line",
+    "check": "validate a campaign file without running it",
+    "replay": "repeat the events of a finished run",
+    "report": "rebuild a run's report, or compare runs",
+    "compare": "run a campaign under spanner forwarding and under the baselines",
+    "sweep": "run many experiments, locally or on a Dask cluster",
+    "reproduce": "measure the paper's claims against its bounds",
+    "topo": "list, inspect, convert and draw topologies",
+    "sparsify": "stream a graph file into a spanner",
+    "verify": "check the stretch of anyone's spanner",
+    "decode": "print a capture as a conversation",
+    "grafana": "write the files that bring Grafana up against a lab",
+    "doctor": "say what this machine lacks, and how to mend it",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a bad argument in one line, like any other bad input."""
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    from spanlab import __version__
+
+    parser = Parser(
+        prog="spanlab",
+        description="Keep a sparse spanner under link churn, forward on it, and measure the cost.",
+        epilog="example: spanlab run complete:16 --campaign backbone-attack",
+    )
+    parser.add_argument("--version", action="version", version=f"spanlab {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == chosen:
+            module = import_module(f"spanlab.commands.{name}")
+            command.description = module.__doc__
+            command.epilog = f"example:\n  {module.EXAMPLE}"
+            module.add_arguments(command)
+            command.set_defaults(handler=module.run)
+    return parser
+
+
+def dispatch(argv: Sequence[str]) -> int:
+    chosen = argv[0] if argv and not argv[0].startswith("-") else None
+    if chosen is not None and chosen not in COMMANDS:
+        nearest = difflib.get_close_matches(chosen, COMMANDS, n=1)
+        hint = f"did you mean {nearest[0]!r}?" if nearest else "see spanlab --help"
+        raise InputError(f"no command {chosen!r}; {hint}")
+    parser = build_parser(chosen)
+    args = parser.parse_args(argv)
+    if chosen is None:
+        parser.print_help()
+        return BAD_INPUT
+    status: int = args.handler(args)
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return dispatch(sys.argv[1:] if argv is None else argv)
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except (InputError, MachineError) as error:
+        print(f"spanlab: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"spanlab: {place}{error.strerror or error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("spanlab: interrupted", file=sys.stderr)
+        return INTERRUPTED

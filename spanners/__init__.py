@@ -1,0 +1,1 @@
+"""Graph algorithms: spanners, distances and the stretch checker."""

@@ -1,0 +1,1 @@
+"""Private namespaces, Open vSwitch, Mininet, processes and probes."""

@@ -4,4 +4,9 @@ from typing import Any
 
 
 def get_info() -> dict[str, Any]:
-    return {"backend_name": "spanlab", "project": "spanlab", "package": "spanlab", "functions": {"spanner": {}}}
+    return {
+        "backend_name": "spanlab",
+        "project": "spanlab",
+        "package": "spanlab",
+        "functions": {"spanner": {}},
+    }

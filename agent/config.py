@@ -1,0 +1,18 @@
+"""All that an agent is told when it starts. Its ports come from the controller."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from spanlab.agent.protocols.spec import ProtocolSpec
+
+
+@dataclass(frozen=True)
+class AgentConfig:
+    vertex: int
+    name: str
+    incarnation: int
+    protocol: ProtocolSpec
+    keepalive: float
+    interface: str
+    controller_socket: Path
+    capture: Path | None

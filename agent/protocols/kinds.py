@@ -15,6 +15,9 @@ _LABEL = ("level", "ttl", "base")
 
 WORD_NAMES: dict[int, tuple[str, ...]] = {
     STATE: (*_LABEL, "role", "witness_level", "witness_ttl", "witness_base", "keep"),
+    LABEL: ("epoch", *_LABEL),
+    SCANNED: ("epoch", "role", *_LABEL, "second_level", "second_ttl", "second_base"),
+    CRASH: ("epoch",),
 }
 
 ABSENT = -1

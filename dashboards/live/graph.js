@@ -1,0 +1,215 @@
+// Draws a NetworkState with Cytoscape.js: whole if it is small, else the part that changed.
+
+const MOST_DRAWN_LINKS = 4000;
+const EXCERPT_VERTICES = 64;
+const MOST_LABELS = 100;
+const LONGEST_LABEL = 16;
+
+function graphStyle(colours, vertexCount, animated) {
+  const scale = Math.max(0.35, Math.min(1, Math.sqrt(20 / vertexCount)));
+  const fade = (properties) => (animated
+    ? { "transition-property": properties, "transition-duration": "250ms" }
+    : {});
+  const line = (colour, width, layer) => ({ "line-color": colour, width: width * scale, "z-index": layer });
+  const glow = (colour, opacity) => ({ "underlay-color": colour, "underlay-opacity": opacity });
+  const rules = {
+    node: {
+      width: 22 * scale,
+      height: 22 * scale,
+      "background-color": "data(colour)",
+      "border-color": colours.tree,
+      "border-width": 1.2 * scale,
+      label: "data(label)",
+      color: colours.tree,
+      "font-family": "system-ui, sans-serif",
+      "font-size": Math.max(10, 13 * scale),
+      "text-valign": "data(side)",
+      "text-margin-y": "data(gap)",
+      "text-outline-color": "#fff",
+      "text-outline-width": 2,
+      "overlay-opacity": 0,
+      "underlay-shape": "ellipse",
+      "underlay-padding": 7 * scale,
+      ...glow(colours.joined, 0),
+      ...fade("underlay-opacity"),
+    },
+    "node.centre": { width: 30 * scale, height: 30 * scale, "border-width": 3.5 * scale },
+    "node.spoke": glow(colours.joined, 0.4),
+    "node.stopped": {
+      "background-color": "#fff",
+      "border-color": colours.dead,
+      "border-style": "dashed",
+      "border-width": 2.5 * scale,
+      color: colours.dead,
+    },
+    edge: {
+      "curve-style": "straight",
+      "overlay-opacity": 0,
+      "underlay-padding": 6 * scale,
+      ...glow(colours.joined, 0),
+      ...fade("underlay-opacity"),
+    },
+    "edge.dropped": line(colours.dropped, 1, 1),
+    "edge.cross": line(colours.cross, 2, 2),
+    "edge.kept": line(colours.kept, 2, 2),
+    "edge.tree": line(colours.tree, 3.2, 3),
+    "edge.dead": { ...line(colours.dead, 2, 4), "line-style": "dashed" },
+    "edge.joined": glow(colours.joined, 0.45),
+    "edge.died": { ...glow(colours.dead, 0.2), width: 3 * scale },
+    ".concealed": { display: "none" },
+    ".dimmed": { opacity: 0.15 },
+  };
+  return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+}
+
+class GraphView {
+  /** `onPick` gets { vertex }, { link } or null. */
+  constructor(container, run, onPick) {
+    this.container = container;
+    this.run = run;
+    this.clusterColours = new Map();
+    this.cy = cytoscape({
+      container,
+      autounselectify: true,
+      boxSelectionEnabled: false,
+      minZoom: 0.2,
+      maxZoom: 8,
+    });
+    this.cy.on("tap", ({ target }) => onPick(target === this.cy ? null : target.data("pick")));
+    // Cytoscape sees the wheel first, and would keep the page from scrolling.
+    container.parentElement.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) event.stopPropagation();
+    }, { capture: true });
+    new ResizeObserver(() => this.fit()).observe(container);
+  }
+
+  /** `changes` is highlighted. Returns the number of vertices drawn. */
+  show(state, changes, showDropped) {
+    const whole = this.run.positions !== null && state.links.size <= MOST_DRAWN_LINKS;
+    const changed = [...changes.died, ...changes.joined, ...changes.other];
+    const vertices = whole ? new Set(this.run.nodes.keys()) : state.excerpt(changed, EXCERPT_VERTICES);
+    const links = new Set([...state.links.keys(), ...(this.run.links ?? changed)].filter(
+      (key) => state.ends(key).every((vertex) => vertices.has(vertex)),
+    ));
+    const arrangement = whole ? "whole" : [...vertices].join();
+    const rearranged = arrangement !== this.arrangement;
+    this.arrangement = arrangement;
+    if (rearranged) this.addVertices(vertices);
+    this.cy.batch(() => {
+      this.drawLinks(links, state, changes, showDropped);
+      this.drawVertices(state, changes);
+    });
+    if (rearranged) {
+      this.places = whole ? this.run.positions : this.springPlaces();
+      this.fit();
+    }
+    return vertices.size;
+  }
+
+  addVertices(vertices) {
+    this.cy.elements().remove();
+    this.cy.style(graphStyle(this.run.colours, vertices.size, vertices.size <= EXCERPT_VERTICES));
+    this.cy.add([...vertices].map((vertex) => {
+      const letters = [...this.run.nodes[vertex]];
+      const name = letters.length > LONGEST_LABEL
+        ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…`
+        : letters.join("");
+      const label = vertices.size <= MOST_LABELS ? name : "";
+      return { data: { id: `v${vertex}`, pick: { vertex }, label, colour: "#fff", side: "bottom", gap: 3 } };
+    }));
+  }
+
+  drawLinks(links, state, changes, showDropped) {
+    this.cy.edges().filter((edge) => !links.has(edge.data("pick").link)).remove();
+    this.cy.add([...links].filter((link) => !this.cy.hasElementWithId(`e${link}`)).map((link) => {
+      const [u, v] = state.ends(link);
+      return { data: { id: `e${link}`, source: `v${u}`, target: `v${v}`, pick: { link } } };
+    }));
+    for (const edge of this.cy.edges()) {
+      const { link } = edge.data("pick");
+      const role = state.role(link);
+      setClasses(edge, {
+        [ROLE_NAMES[role]]: true,
+        died: changes.died.has(link),
+        joined: changes.joined.has(link),
+        concealed: role === DROPPED && !showDropped,
+        dimmed: edge.hasClass("dimmed"),
+      });
+    }
+  }
+
+  drawVertices(state, changes) {
+    const shared = new Set();
+    for (const [vertex, { base }] of state.vertices) {
+      if (base !== vertex && !state.stopped.has(vertex)) shared.add(base);
+    }
+    for (const node of this.cy.nodes()) {
+      const { vertex } = node.data("pick");
+      const base = state.vertices.get(vertex)?.base;
+      const stopped = state.stopped.has(vertex);
+      const colour = shared.has(base) && !stopped ? this.clusterColour(base) : "#fff";
+      if (node.data("colour") !== colour) node.data("colour", colour);
+      setClasses(node, {
+        stopped,
+        centre: base === vertex && shared.has(base) && !stopped,
+        spoke: changes.spoke.has(vertex),
+        dimmed: node.hasClass("dimmed"),
+      });
+    }
+  }
+
+  /** A cluster keeps its colour for as long as the page is open. */
+  clusterColour(base) {
+    if (!this.clusterColours.has(base)) {
+      const rank = this.clusterColours.size;
+      const goldenAngleHue = Math.round(rank * 137.508) % 360;
+      this.clusterColours.set(base, this.run.colours.clusters[rank] ?? `hsl(${goldenAngleHue}, 55%, 62%)`);
+    }
+    return this.clusterColours.get(base);
+  }
+
+  /** Dim all but these vertices and links; with none, dim nothing. */
+  focus(vertices = [], links = []) {
+    const ids = new Set([...vertices.map((vertex) => `v${vertex}`), ...links.map((link) => `e${link}`)]);
+    this.cy.batch(() => {
+      for (const each of this.cy.elements()) each.toggleClass("dimmed", ids.size > 0 && !ids.has(each.id()));
+    });
+  }
+
+  springPlaces() {
+    this.cy.layout({ name: "circle", fit: false, radius: 300 }).run();
+    this.cy.layout({ name: "cose", animate: false, fit: false, numIter: 400, nodeRepulsion: () => 20000 }).run();
+    const places = [];
+    for (const node of this.cy.nodes()) places[node.data("pick").vertex] = [node.position("x"), node.position("y")];
+    return places;
+  }
+
+  /** Spread the vertices over the view at zoom 1, so that marks and text keep their size. */
+  fit() {
+    if (!this.places) return;
+    this.cy.resize();
+    const nodes = this.cy.nodes();
+    const placeOf = (node) => this.places[node.data("pick").vertex];
+    const [x, y] = [this.container.clientWidth - 96, this.container.clientHeight - 76].map((room, axis) => {
+      const values = nodes.map((node) => placeOf(node)[axis]);
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      return { middle: (low + high) / 2, scale: Math.max(room, 1) / (high - low || 1e-9) };
+    });
+    const mostDistortion = 1.35;
+    x.scale = Math.min(x.scale, y.scale * mostDistortion);
+    y.scale = Math.min(y.scale, x.scale * mostDistortion);
+    this.cy.batch(() => nodes.forEach((node) => {
+      const [across, up] = placeOf(node);
+      const above = up > y.middle;
+      node.position({ x: (across - x.middle) * x.scale, y: (y.middle - up) * y.scale });
+      node.data({ side: above ? "top" : "bottom", gap: above ? -3 : 3 });
+    }));
+    this.cy.viewport({ zoom: 1, pan: { x: this.cy.width() / 2, y: this.cy.height() / 2 } });
+  }
+}
+
+/** Restyling is what costs, so leave an element alone unless its classes differ. */
+function setClasses(drawn, wanted) {
+  const classes = Object.keys(wanted).filter((name) => wanted[name]);
+  if (classes.join() !== drawn.classes().join()) drawn.classes(classes);
+}

@@ -1,0 +1,81 @@
+"""Everything that a run's folder gains from its result.json."""
+
+import base64
+from pathlib import Path
+
+from spanlab.experiments.report.charts import Chart, charts_of
+from spanlab.experiments.report.exports import write_tables
+from spanlab.experiments.report.frames import film_of
+from spanlab.experiments.report.page import build_page
+from spanlab.experiments.report.summary import summary_tables
+from spanlab.experiments.report.view import positions_of, run_view
+from spanlab.experiments.results import load_result
+from spanlab.topologies.atomic import write_atomically
+
+FIGURES = (
+    "size",
+    "stabilization",
+    "outage",
+    "messages",
+    "stretch",
+    "space",
+    "flow-mods",
+    "spanner",
+)
+
+
+def write_report(run_dir: Path, out: Path | None = None) -> Path:
+    """Write report.html, tables/, figures/ and spanner.graphml, and return the page's path.
+
+    They go beside the result, unless `out` names another folder.
+    """
+    from spanlab.experiments.report.figures import write_spanner
+    from spanlab.experiments.report.graphml import write_graphml
+
+    result = load_result(run_dir)
+    out = out or run_dir
+    film = film_of(result)
+    positions = positions_of(result, film)
+    write_tables(result, film, out / "tables")
+    write_graphml(result, film, positions, out / "spanner.graphml")
+    figures = write_charts(charts_of(result), out / "figures")
+    if positions and result["phases"]:
+        figures.append(out / "figures" / "spanner.svg")
+        write_spanner(film, positions, figures[-1])
+    remove_other_figures(out / "figures", figures)
+    data = {
+        "run": run_view(result, film, positions),
+        "tables": summary_tables(result),
+        "figures": embedded(figures),
+    }
+    page = build_page("report", f"{result['topology']}: spanlab report", data)
+    return write_page(page, out / "report.html")
+
+
+def write_charts(charts: list[Chart], folder: Path) -> list[Path]:
+    from spanlab.experiments.report.figures import write_chart
+
+    paths = [folder / f"{chart.name}.svg" for chart in charts]
+    for chart, path in zip(charts, paths, strict=True):
+        write_chart(chart, path)
+    return paths
+
+
+def remove_other_figures(folder: Path, written: list[Path]) -> None:
+    """A figure left by an earlier run in the same folder would pass for one of this run's."""
+    for path in {folder / f"{name}.svg" for name in FIGURES}.difference(written):
+        path.unlink(missing_ok=True)
+
+
+def embedded(figures: list[Path]) -> list[dict[str, str]]:
+    prefix = "data:image/svg+xml;base64,"
+    return [
+        {"name": path.name, "url": prefix + base64.b64encode(path.read_bytes()).decode()}
+        for path in figures
+    ]
+
+
+def write_page(page: bytes, path: Path) -> Path:
+    with write_atomically(path, binary=True) as file:
+        file.write(page)
+    return path

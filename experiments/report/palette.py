@@ -1,0 +1,19 @@
+"""Colours shared by the figures and the pages.
+
+They are Okabe and Ito's, which stay apart under the common kinds of colour blindness.
+"""
+
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILION = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+YELLOW = "#f0e442"
+INK = "#1f2933"
+GREY = "#8793a1"
+FAINT = "#cfd6de"
+
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, GREY)
+CLUSTERS = (SKY, GREEN, PURPLE, YELLOW, BLUE, ORANGE, VERMILION)
+LINKS = {"dropped": FAINT, "tree": INK, "cross": BLUE, "kept": BLUE, "dead": VERMILION}

@@ -1,0 +1,27 @@
+"""Rebuild a run's report from its result.json, or compare several runs.
+
+One run gets report.html, tables/, figures/ and spanner.graphml in its own folder.
+Several get comparison.html, with tables and figures, in ./comparison.
+"""
+
+import argparse
+from pathlib import Path
+
+EXAMPLE = "spanlab report runs/lean runs/elkin --out runs/lean-and-elkin"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("runs", nargs="+", type=Path, metavar="DIR", help="a run's folder")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write into this folder instead")
+
+
+def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.report.build import write_report
+    from spanlab.experiments.report.comparison import write_comparison
+
+    folders = [path.parent if path.is_file() else path for path in args.runs]
+    if len(folders) == 1:
+        print(write_report(folders[0], args.out))
+    else:
+        print(write_comparison(folders, args.out or Path("comparison")))
+    return 0

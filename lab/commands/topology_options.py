@@ -1,0 +1,57 @@
+"""The arguments that name a topology and say how to read it, for every command that takes one."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from spanlab.topologies.formats import FORMATS
+from spanlab.topologies.model import Topology
+from spanlab.topologies.safe_text import printable
+
+
+def add_topology_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "topology",
+        metavar="TOPOLOGY",
+        help="a file, a generator (complete:16) or a published network (zoo:Abilene);"
+        " see spanlab topo list",
+    )
+    add_reading_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the graph")
+    group.add_argument(
+        "--format", help=f"one of {', '.join(FORMATS)} (default: told from the file's content)"
+    )
+    group.add_argument(
+        "--weight",
+        metavar="NAME",
+        help="the attribute, column name or column number of link weights (default: unweighted)",
+    )
+    group.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="the file's code page, such as cp1250 (default: detected)",
+    )
+
+
+def topology_from(args: argparse.Namespace) -> Topology:
+    """Load the topology, with the command's --seed if it has one, and say what reading tidied."""
+    from spanlab.topologies.load import load_topology
+
+    seed = getattr(args, "seed", None)
+    topology = load_topology(
+        args.topology,
+        seed=1 if seed is None else seed,
+        format=args.format,
+        weight=args.weight,
+        encoding=args.encoding,
+    )
+    print_notes(topology.name, topology.notes)
+    return topology
+
+
+def print_notes(name: str, notes: Sequence[str]) -> None:
+    if notes:
+        print(printable(f"{name}: {'; '.join(notes)}"), file=sys.stderr)

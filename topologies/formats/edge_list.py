@@ -1,0 +1,213 @@
+"""Edge lists, read a block at a time so that memory grows with the vertices alone.
+
+A regular block, with no quotes, comments or odd rows, is cut up whole. Any other goes row by row.
+Both ways give the same result, and only the second reports errors.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spanlab.topologies import limits, table
+from spanlab.topologies.builder import GraphBuilder, name_problem, natural_order
+from spanlab.topologies.errors import InputError, error_at
+from spanlab.topologies.formats.edge_columns import Columns, find_columns, same_header
+from spanlab.topologies.table import BLANKS, Row
+from spanlab.topologies.text import BLOCK_BYTES
+
+CHUNK_ROWS = 50_000
+_DIGITS = b"0123456789"
+_PLAIN = bytes(c for c in range(33, 127) if chr(c) not in "\"'#%{,;|=")
+_LARGEST_TABLE = 1 << 24
+_LARGEST_INTEGER = 10**15  # safely below both int64's limit and float64's exact integers
+
+
+class EdgeChunk(NamedTuple):
+    ends: NDArray[np.int64]
+    """One row of two vertex numbers for each edge."""
+    weights: NDArray[np.float64] | None
+
+
+class VertexNumbers(dict[str, int]):
+    """Numbers names from 0, in the order in which they first appear."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self._of_integer = np.empty(0, dtype=np.int64)
+
+    def __missing__(self, name: str) -> int:
+        if problem := name_problem(name):
+            raise InputError(problem)
+        # "é" is one character or two, depending on the system that typed it.
+        composed = unicodedata.normalize("NFC", name)
+        number = self[name] = self.setdefault(composed, len(self.names))
+        if number == len(self.names):
+            self.names.append(name)
+        return number
+
+    def of_names(self, names: list[str]) -> NDArray[np.int64]:
+        return np.fromiter(map(self.__getitem__, names), np.int64, len(names))
+
+    def of_integers(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
+        largest = int(values.max())
+        if largest >= _LARGEST_TABLE:
+            return self._look_up_distinct(values)
+        if largest >= len(self._of_integer):
+            growth = 2 ** largest.bit_length() - len(self._of_integer)
+            self._of_integer = np.pad(self._of_integer, (0, growth), constant_values=-1)
+        numbers = self._of_integer[values]
+        if (new := numbers < 0).any():
+            numbers[new] = self._of_integer[values[new]] = self._look_up_distinct(values[new])
+        return numbers
+
+    def _look_up_distinct(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
+        distinct, first, inverse = np.unique(values, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        numbers = np.empty_like(distinct)
+        numbers[order] = self.of_names(list(map(str, distinct[order].tolist())))
+        return numbers[inverse]
+
+
+class EdgeListReader:
+    """Iterates once over the edges of a text, self-loops and repeats included."""
+
+    def __init__(self, blocks: Iterable[str], source: str, weight: str | None) -> None:
+        self._blocks = _whole_lines(blocks, source)
+        self._source, self._weight = source, weight
+        self._numbers = VertexNumbers()
+        self.names = self._numbers.names
+        self.notes: list[str] = []
+
+    def __iter__(self) -> Iterator[EdgeChunk]:
+        line, head = self._head()
+        columns = find_columns(head.split("\n"), self._source, self._weight, line)
+        if columns.note:
+            self.notes.append(columns.note)
+        data = head.split("\n", columns.first_line - line)[-1]
+        blocks = chain([(columns.first_line, data)], self._blocks)
+        for line, block in blocks:
+            if columns.delimiter != BLANKS and '"' in block:
+                # A quoted cell may run on into the next block, so the rest is read as one.
+                yield from self._by_rows(chain([(line, block)], blocks), columns)
+            elif chunk := self._whole_block(block, columns):
+                yield chunk
+            else:
+                yield from self._by_rows([(line, block)], columns)
+
+    def _head(self) -> tuple[int, str]:
+        """The first block that holds more than comments, and the next in case it held little."""
+        for line, block in self._blocks:
+            if re.search(r"^[^\S\n]*+[^\s#%]", block, re.MULTILINE):
+                return line, block + next(self._blocks, (0, ""))[1]
+        return 1, ""
+
+    def _whole_block(self, block: str, columns: Columns) -> EdgeChunk | None:
+        if not block or not block.isascii() or columns.width <= columns.last_used:
+            return None
+        data = block.encode()
+        delimiter = columns.delimiter.encode()
+        if columns.delimiter == BLANKS:
+            data = data.replace(b"\t", b" ")
+        skeleton = (delimiter * (columns.width - 1) + b"\n") * data.count(b"\n")
+        if data.translate(None, _DIGITS) == skeleton and (
+            chunk := self._integers(data.replace(delimiter, b" "), len(skeleton), columns)
+        ):
+            return chunk
+        if data.translate(None, _PLAIN) == skeleton and b"//" not in data:
+            cells = data.replace(delimiter, b" ").decode().split()
+            return self._words(cells, columns) if len(cells) == len(skeleton) else None
+        return None
+
+    def _integers(self, data: bytes, count: int, columns: Columns) -> EdgeChunk | None:
+        codes = np.frombuffer(b" " + data, np.uint8)
+        zero = ord("0")
+        if ((codes[:-2] < zero) & (codes[1:-1] == zero) & (codes[2:] >= zero)).any():
+            return None  # "007" is another name than "7"
+        values = np.fromstring(data, dtype=np.int64, sep=" ")
+        if len(values) != count or values.max() > _LARGEST_INTEGER:
+            return None
+        rows = values.reshape(-1, columns.width)
+        weights = None if columns.weight is None else rows[:, columns.weight].astype(np.float64)
+        if weights is not None and not weights.all():
+            return None
+        ends = rows[:, [columns.source, columns.target]].ravel()
+        return EdgeChunk(self._numbers.of_integers(ends).reshape(-1, 2), weights)
+
+    def _words(self, cells: list[str], columns: Columns) -> EdgeChunk | None:
+        width = columns.width
+        if columns.header and columns.header[0].lower() in map(str.lower, cells[::width]):
+            return None
+        weights = None
+        if columns.weight is not None:
+            weights = _plain_weights(cells[columns.weight :: width], columns.decimal_mark)
+            if weights is None:
+                return None
+        names = [""] * (2 * len(cells) // width)
+        names[0::2], names[1::2] = cells[columns.source :: width], cells[columns.target :: width]
+        try:
+            return EdgeChunk(self._numbers.of_names(names).reshape(-1, 2), weights)
+        except InputError:
+            return None
+
+    def _by_rows(self, blocks: Iterable[tuple[int, str]], columns: Columns) -> Iterator[EdgeChunk]:
+        lines = chain.from_iterable(enumerate(text.split("\n")[:-1], n) for n, text in blocks)
+        rows = table.split_rows(lines, columns.delimiter, self._source)
+        if header := columns.header:
+            rows = (row for row in rows if not same_header(row.cells, header))
+        while edges := [self._edge(row, columns) for row in islice(rows, CHUNK_ROWS)]:
+            values = np.array(edges, dtype=np.float64)
+            weights = None if columns.weight is None else values[:, 2]
+            yield EdgeChunk(values[:, :2].astype(np.int64), weights)
+
+    def _edge(self, row: Row, columns: Columns) -> tuple[int, int, float]:
+        try:
+            u, v, weight = columns.link(row.cells)
+            return self._numbers[u], self._numbers[v], weight
+        except InputError as error:
+            raise error_at(self._source, row.line, error) from None
+
+
+def _plain_weights(cells: list[str], decimal_mark: str | None) -> NDArray[np.float64] | None:
+    text = "".join(cells)
+    if text.encode().translate(None, _DIGITS + b".eE+-") or (decimal_mark == "," and "." in text):
+        return None
+    try:
+        weights = np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return None
+    return weights if (np.isfinite(weights) & (weights > 0)).all() else None
+
+
+def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
+    """Blocks cut again so that each ends a line, with the number of its first line."""
+    line, rest = 1, ""
+    for block in blocks:
+        text = rest + block
+        cut = text.rfind("\n") + 1
+        if (text.find("\n") if cut else len(text)) > limits.LINE_CHARACTERS:
+            raise error_at(source, line, f"is longer than {limits.LINE_CHARACTERS:,} characters")
+        if cut:
+            yield line, text[:cut]
+        line, rest = line + text.count("\n"), text[cut:]
+    if rest:
+        yield line, rest + "\n"
+
+
+def read(text: str, builder: GraphBuilder) -> None:
+    blocks = (text[start : start + BLOCK_BYTES] for start in range(0, len(text), BLOCK_BYTES))
+    reader = EdgeListReader(blocks, builder.source, builder.weight)
+    names = reader.names
+    for ends, weights in reader:
+        limits.check_size(builder.source, vertices=len(names))
+        values = [1.0] * len(ends) if weights is None else weights.tolist()
+        for (u, v), weight in zip(ends.tolist(), values, strict=True):
+            builder.add_weighted_link(names[u], names[v], weight)
+    # Sorted, so that the order of the rows changes nothing.
+    for name in sorted(names, key=natural_order):
+        builder.add_vertex(name)
+    builder.notes += reader.notes

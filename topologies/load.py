@@ -1,0 +1,72 @@
+"""From what the user typed to a Topology: a file, a generator or a published network."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from spanlab.topologies import formats, limits, published
+from spanlab.topologies.builder import GraphBuilder
+from spanlab.topologies.errors import InputError, shown
+from spanlab.topologies.generators import ALIASES, GENERATORS, generate
+from spanlab.topologies.hints import nearest
+from spanlab.topologies.model import Topology
+from spanlab.topologies.safe_text import printable
+from spanlab.topologies.text import STDIN, TextFile, missing_file
+
+
+def load_topology(
+    spec: str | Path,
+    *,
+    seed: int = 1,
+    format: str | None = None,
+    weight: str | None = None,
+    encoding: str | None = None,
+) -> Topology:
+    """Read a file ("-" is standard input), or make `gnm:32,250` or `zoo:Abilene`.
+
+    `weight` names the attribute or column that holds link weights. Bad input raises InputError.
+    """
+    if names_a_file(spec):
+        file = TextFile(spec, encoding)
+        return read_topology(file, "".join(file.blocks(limits.FILE_BYTES)), format, weight)
+    kind, _, arguments = str(spec).partition(":")
+    if _folded(kind) in published.COLLECTIONS:
+        return published.load_published(_folded(kind), arguments, weight)
+    if _folded(kind) in GENERATORS:
+        return generate(_folded(kind), arguments, seed, weight)
+    raise _unknown(str(spec))
+
+
+def names_a_file(spec: str | Path) -> bool:
+    # Unlike Path.exists, this raises nothing for a name that is too long or out of reach.
+    return isinstance(spec, Path) or spec == STDIN or os.path.exists(spec)  # noqa: PTH110
+
+
+def read_topology(file: TextFile, text: str, format: str | None, weight: str | None) -> Topology:
+    builder = GraphBuilder(file.name, weight)
+    formats.reader(formats.choose_format(format, file.path, text))(text, builder)
+    topology = builder.build(printable(formats.bare_name(file.path)) if file.path else "stdin")
+    return replace(topology, notes=(*file.notes, *topology.notes))
+
+
+def _folded(kind: str) -> str:
+    name = re.sub(r"[-_ ]", "", kind.casefold())
+    return ALIASES.get(name, name)
+
+
+def _unknown(spec: str) -> InputError:
+    if not spec.strip():
+        return InputError("the topology's name is empty (see spanlab topo list)")
+    kind, colon, _ = spec.partition(":")
+    kinds = [*GENERATORS, *ALIASES, *published.COLLECTIONS]
+    if colon and re.fullmatch(r"[\w-]+", kind):
+        return InputError(
+            f"no generator or collection {shown(kind)}{nearest(kind, kinds)}"
+            " (see spanlab topo list)"
+        )
+    # "abilene" or "fattree4" may be a network or a generator without its colon.
+    meant = [name for name in published.all_specs() if _folded(name).endswith(f":{_folded(spec)}")]
+    if match := re.fullmatch(r"([A-Za-z_-]+?)[ ,=]?([0-9][0-9.,]*)", spec):
+        meant += [f"{_folded(match[1])}:{match[2]}"] * (_folded(match[1]) in GENERATORS)
+    return missing_file(Path(spec), f"; did you mean {meant[0]!r}?" if meant else "")

@@ -47,5 +47,5 @@ class Plan(Protocol):
     def phases(self, roles: RoleView) -> Iterator[PlannedPhase]:
         """The phases after the cold start. Each is resolved when the one before it has ended."""
 
-    def unmet(self, phase: Phase) -> list[str]:
-        """The expectations that a finished phase fails, one line each."""
+    def unmet(self, phase: Phase, unit_ms: float) -> list[str]:
+        """The expectations that a phase fails, one line each. Its time unit is `unit_ms` long."""

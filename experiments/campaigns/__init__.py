@@ -1,0 +1,1 @@
+"""Campaign files: reading them, and resolving their steps to primitive events."""

@@ -1,6 +1,15 @@
 """Everything that shapes a run, apart from its topology and campaign."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from spanlab.agent.protocols.spec import ProtocolSpec
+from spanlab.spanners.radii import probability
+from spanlab.spanners.weight_classes import SMALLEST_EPSILON
+from spanlab.topologies.errors import InputError
+from spanlab.topologies.hints import nearest
+from spanlab.topologies.model import Topology
 
 
 @dataclass(frozen=True)
@@ -39,3 +48,95 @@ class Settings:
     switch_daemons: int | None = None
     probe_pairs: int = 20_000
     """Past this many ordered host pairs, a seeded sample of this size is probed."""
+
+
+CHOICES = {
+    "backend": ("mininet", "sim"),
+    "delays": ("sync", "uniform", "skewed"),
+    "controller": ("auto", "ryu", "os-ken"),
+    "scheme": ("spanner", "full", "recompute", "rstp"),
+    "datapath": ("auto", "kernel", "userspace"),
+}
+_WHOLE_NUMBERS = {
+    "t": (1, 1000),
+    "seed": (-(2**63), 2**64),
+    "n_bound": (1, 2**63),
+    "cross_limit": (1, 2**31),
+    "switch_daemons": (1, 4096),
+    "probe_pairs": (1, 2**31),
+}
+_NUMBERS = {
+    "epsilon": (SMALLEST_EPSILON, 1000),
+    "keepalive": (0, 3600),
+    "timeout": (0.001, 86_400),
+    "unit_ms": (0.001, 3_600_000),
+}
+
+
+def check_settings(settings: Settings) -> None:
+    """Raise InputError for the first setting that is of the wrong kind or out of range."""
+    for field in fields(Settings):
+        value = getattr(settings, field.name)
+        if value is None and field.default is None:
+            continue
+        if wanted := _wanted_instead(field.name, value):
+            raise InputError(f"{field.name} must be {wanted}, not {value!r}")
+    try:
+        probability(settings.p, 2, settings.t)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if settings.backend == "sim" and settings.scheme != "spanner":
+        raise InputError(f"the scheme {settings.scheme} needs real switches: use --backend mininet")
+
+
+def _wanted_instead(name: str, value: object) -> str | None:
+    if name in CHOICES:
+        return None if value in CHOICES[name] else f"one of {', '.join(CHOICES[name])}"
+    if name == "protocol":
+        return None if isinstance(value, str) else "lean, elkin or module:Class"
+    if name == "p":
+        return None
+    whole = name in _WHOLE_NUMBERS
+    least, most = _WHOLE_NUMBERS[name] if whole else _NUMBERS[name]
+    kind = "a whole number" if whole else "a number"
+    if isinstance(value, bool) or not isinstance(value, int if whole else (int, float)):
+        return kind
+    if value > most:
+        return f"at most {most:,}"
+    return None if value >= least else f"{kind}, at least {least:g}"
+
+
+def settings_from_data(data: Mapping[str, Any]) -> Settings:
+    """Checked settings from a mapping, such as a result's `settings`."""
+    known = [field.name for field in fields(Settings)]
+    for name in data:
+        if name not in known:
+            raise InputError(f"no setting {name!r}{nearest(str(name), known)}")
+    settings = Settings(**{**data, "p": str(data.get("p", Settings.p))})
+    check_settings(settings)
+    return settings
+
+
+def protocol_spec(settings: Settings, topology: Topology) -> ProtocolSpec:
+    """What every agent is told. Raises InputError if the protocol cannot be had."""
+    n = len(topology.nodes)
+    if settings.n_bound is not None and settings.n_bound < n:
+        raise InputError(f"n_bound {settings.n_bound} is no upper bound on {n} vertices")
+    try:
+        spec = ProtocolSpec(
+            name=settings.protocol,
+            t=settings.t,
+            p=probability(settings.p, settings.n_bound or n, settings.t),
+            seed=settings.seed,
+            epsilon=None if topology.weights is None else settings.epsilon,
+            cross_limit=settings.cross_limit,
+        )
+        spec.load()
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return spec
+
+
+def stretch_bound(settings: Settings, topology: Topology) -> float:
+    hops = 2 * settings.t - 1
+    return hops if topology.weights is None else hops * (1 + settings.epsilon)

@@ -1,0 +1,1 @@
+"""Judges each phase from the agents' own reports, with code that shares nothing with them."""

@@ -1,0 +1,1 @@
+"""A deterministic event simulator over the same protocol classes as the agents run."""

@@ -1,0 +1,29 @@
+"""Build a network, let its agents find a spanner, and put it through a campaign of failures.
+
+After each step the run waits for silence and checks stretch; on Mininet it also reads the flow
+tables back and probes host pairs. Exit status: 0 if all checks held, 1 if one failed, 2 for bad
+input or a machine that cannot run it.
+"""
+
+import argparse
+
+from spanlab.commands import run_options
+from spanlab.commands.topology_options import add_topology_arguments, topology_from
+
+EXAMPLE = "spanlab run complete:16 --backend sim --campaign backbone-attack"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_topology_arguments(parser)
+    run_options.add_campaign_argument(parser, "only the cold start")
+    run_options.add_settings_arguments(parser)
+    run_options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.campaigns.load import load_plan
+
+    settings = run_options.settings_from(args)
+    topology = topology_from(args)
+    plan = load_plan(args.campaign, topology, settings.seed)
+    return run_options.run_plan(args, topology, plan, settings)

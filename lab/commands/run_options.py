@@ -1,0 +1,201 @@
+"""The flags that commands which run experiments share, and a run as the command line shows it."""
+
+import argparse
+import signal
+import threading
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from spanlab.experiments.settings import CHOICES, Settings, check_settings
+from spanlab.topologies.errors import InputError
+from spanlab.topologies.model import Topology
+from spanlab.topologies.safe_text import printable
+
+if TYPE_CHECKING:
+    from spanlab.experiments.monitoring.monitor import Monitor
+    from spanlab.experiments.plan import Plan
+    from spanlab.experiments.runner import Experiment
+
+DEFAULTS = Settings()
+
+# By group and setting: the value's type, its name in --help, and the help.
+_FLAGS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
+    "the experiment": {
+        "t": (int, "T", "keep stretch within 2T-1"),
+        "seed": (int, "S", "seeds generators, radii, campaign choices and simulated delays"),
+        "backend": (str, None, "real switches, or the simulator, which needs no root"),
+        "timeout": (float, "SECONDS", "how long a phase may take to go silent"),
+    },
+    "the protocol": {
+        "protocol": (str, "NAME", "lean, elkin, or your own as module:Class"),
+        "p": (str, "P", "the chance that a radius grows: default (n^(-1/t)), paper, half or 0..1"),
+        "n_bound": (int, "N", "tell the agents this upper bound in place of the vertex count"),
+        "epsilon": (float, "E", "with weights, keep stretch within (2T-1)(1+E)"),
+        "cross_limit": (int, "K", "a vertex with more than K cross edges tosses fresh coins"),
+        "keepalive": (float, "SECONDS", "between keep-alives; 0 leaves it to the campaign"),
+    },
+    "simulator": {
+        "delays": (str, None, "synchronous rounds, or random delays per message or per link"),
+        "unit_ms": (float, "MS", "the campaign time that the longest message delay stands for"),
+    },
+    "Mininet": {
+        "controller": (str, None, "auto takes Ryu where it imports"),
+        "scheme": (str, None, "forward on the agents' spanner, or by a baseline"),
+        "datapath": (str, None, "auto takes Open vSwitch's kernel datapath where it exists"),
+        "switch_daemons": (int, "N", "Open vSwitch daemons to use (default: by network size)"),
+        "probe_pairs": (int, "N", "probe a seeded sample past this many ordered host pairs"),
+    },
+}
+
+
+def add_campaign_argument(parser: argparse.ArgumentParser, default: str) -> None:
+    from spanlab.experiments.campaigns.load import shipped_names
+
+    parser.add_argument(
+        "--campaign",
+        metavar="FILE",
+        help=f"a YAML file, or one of {', '.join(shipped_names())} (default: {default})",
+    )
+
+
+def add_settings_arguments(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
+    """A flag for each setting not in `without`. One that is not given is None in the namespace."""
+    for title, flags in _FLAGS.items():
+        group = parser.add_argument_group(title)
+        for name, (kind, metavar, text) in flags.items():
+            if name not in without:
+                default = getattr(DEFAULTS, name)
+                group.add_argument(
+                    "-t" if name == "t" else "--" + name.replace("_", "-"),
+                    type=kind,
+                    metavar=metavar,
+                    choices=CHOICES.get(name),
+                    help=text if default is None else f"{text} (default: {default})",
+                )
+
+
+def add_folder_arguments(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--out", type=Path, metavar="DIR", help="where results go (default: a new folder in runs/)"
+    )
+    group.add_argument("--force", action="store_true", help="replace a result that is in DIR")
+    return group
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    group = add_folder_arguments(parser)
+    group.add_argument(
+        "--no-report", action="store_true", help="write result.json only; see spanlab report"
+    )
+    group.add_argument(
+        "--listen",
+        metavar="HOST:PORT",
+        help="serve the live page and metrics here (default on Mininet: 127.0.0.1:8850, or a free"
+        " port if that is taken)",
+    )
+    group.add_argument(
+        "--hold", action="store_true", help="keep serving after the run, until Ctrl-C"
+    )
+    group.add_argument(
+        "--prometheus", action="store_true", help="run Prometheus, with its data in DIR/prometheus"
+    )
+    group.add_argument(
+        "--pcap", type=Path, metavar="FILE", help="capture the agents' frames; see spanlab decode"
+    )
+
+
+def settings_from(args: argparse.Namespace, base: Settings = DEFAULTS) -> Settings:
+    """`base`, changed by the flags that were given."""
+    given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    settings = replace(base, **{name: value for name, value in given.items() if value is not None})
+    check_settings(settings)
+    return settings
+
+
+@contextmanager
+def ended_like_ctrl_c() -> Iterator[None]:
+    """Let SIGTERM and a closed terminal unwind the run, so that it is saved and torn down."""
+
+    def interrupt(number: int, frame: object) -> NoReturn:
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
+                    stack.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
+
+
+def run_plan(args: argparse.Namespace, topology: Topology, plan: "Plan", settings: Settings) -> int:
+    """Run with the table, the live page and the report, and return the exit status."""
+    from spanlab.experiments.folders import default_folder
+    from spanlab.experiments.runner import Experiment
+
+    out = args.out or default_folder(topology.name)
+    _check_pcap(args.pcap, args.force)
+    experiment = Experiment(
+        topology, settings, out, plan=plan, overwrite=args.force, pcap=args.pcap
+    )
+    with ended_like_ctrl_c(), ExitStack() as stack:
+        if monitor := _serve(args, settings, out, stack):
+            experiment.observers.append(monitor)
+        _run_on_screen(experiment, out)
+        _write_report(out, wanted=not args.no_report)
+        if monitor and args.hold:
+            with suppress(KeyboardInterrupt):
+                print(f"still serving {monitor.url}; press Ctrl-C to stop", flush=True)
+                threading.Event().wait()
+    return 0 if experiment.result["ok"] else 1
+
+
+def _check_pcap(pcap: Path | None, force: bool) -> None:
+    from spanlab.experiments.folders import check_folder
+
+    if pcap is None:
+        return
+    check_folder(pcap.parent)
+    if pcap.is_dir():
+        raise InputError(f"--pcap needs a file name, and {pcap} is a folder")
+    if pcap.is_file() and not force:
+        raise InputError(f"{pcap} exists; choose another --pcap, or pass --force to replace it")
+
+
+def _serve(
+    args: argparse.Namespace, settings: Settings, out: Path, stack: ExitStack
+) -> "Monitor | None":
+    if settings.backend == "sim" and not (args.listen or args.hold or args.prometheus):
+        return None
+    from spanlab.experiments.monitoring.monitor import Monitor
+
+    monitor = Monitor(args.listen, out / "prometheus" if args.prometheus else None)
+    stack.enter_context(monitor)
+    print(f"live page: {monitor.url}", flush=True)
+    if monitor.prometheus_url:
+        print(f"Prometheus: {monitor.prometheus_url}", flush=True)
+    return monitor
+
+
+def _run_on_screen(experiment: "Experiment", out: Path) -> None:
+    from spanlab.experiments.console import PhaseTable, Screen, outcome
+    from spanlab.experiments.store import RESULT_FILE
+
+    try:
+        with Screen() as screen, experiment:
+            experiment.observers.insert(0, PhaseTable(screen))
+            experiment.run_plan()
+    finally:
+        if experiment.saved_phases:
+            print(printable(outcome(experiment.result, experiment.saved_phases)))
+            print(printable(f"result: {out / RESULT_FILE}"), flush=True)
+
+
+def _write_report(out: Path, wanted: bool) -> None:
+    if wanted:
+        from spanlab.experiments.report.build import write_report
+
+        print(printable(f"report: {write_report(out)}"), flush=True)

@@ -70,4 +70,84 @@ CONTROLLER_ROUTING_TIME = _controller(
     "counter", "routing_seconds_total", "Time spent computing routes."
 )
 
+# The network now.
+RUN_INFO = _network(
+    "gauge", "run_info topology campaign backend protocol scheme t seed", "The run. Always 1."
+)
+NODES = _network("gauge", "nodes", "Nodes of the topology.")
+LIVE_LINKS = _network("gauge", "live_links", "Links that are live: the size of the graph.")
+DEAD_LINKS = _network("gauge", "dead_links", "Links that are down or lose every frame.")
+SPANNER_LINKS = _network("gauge", "spanner_links role", "Live links that either end keeps.")
+NODE_INFO = _network(
+    "gauge", "node_info node vertex cluster", "A node's number and its label's base. Always 1."
+)
+NODE_SPANNER_LINKS = _network("gauge", "node_spanner_links node", "Spanner links at a node.")
+LINK_UP = _network("gauge", "link_up link source target", "1 if the link is live, else 0.")
+LINK_ROLE = _network(
+    "gauge", "link_role link source target", "2 for tree, 1 for cross, 0 outside the spanner."
+)
+
+# The network as the last check found it.
+COMPONENTS = _network("gauge", "components", "Connected parts of the live graph.")
+WORST_STRETCH = _network("gauge", "worst_stretch", "The worst stretch of a live link.")
+MEAN_STRETCH = _network("gauge", "mean_stretch", "The mean stretch of the live links.")
+MAX_WORDS = _network("gauge", "max_state_words", "The largest state of any node, in words.")
+UNREACHABLE_PAIRS = _network(
+    "gauge", "unreachable_pairs", "Connected host pairs that probes did not reach."
+)
+BUSIEST_LINK_ROUTES = _network("gauge", "busiest_link_routes", "Routes on the busiest link.")
+
+# Sums over the finished phases. No restart resets them.
+PHASES = _network("counter", "phases_total kind", "Phases finished.")
+FAILED_PHASES = _network("counter", "failed_phases_total", "Phases that failed a check.")
+MESSAGES = _network("counter", "messages_total kind", "Protocol messages sent by all agents.")
+CONTROL_MESSAGES = _network(
+    "counter", "control_messages_total", "All control traffic: protocol, reports and OpenFlow."
+)
+FLOW_MODS = _network("counter", "flow_mods_total", "Flow and group changes.")
+LOST_PACKETS = _network("counter", "lost_packets_total", "Packets lost by background traffic.")
+STABILIZATION_SECONDS = _network(
+    "histogram",
+    "stabilization_seconds kind until",
+    "From a phase's last event until the spanner is valid, silent or routed.",
+)
+STABILIZATION_DELAYS = _network(
+    "histogram", "stabilization_delays kind until", "Stabilization in the paper's unit."
+)
+
+# Each recent phase. A phase is often shorter than the time between two scrapes.
+PHASE_START = _network(
+    "gauge", "phase_start_timestamp_seconds phase step", "When the phase began, in Unix time."
+)
+PHASE_SECONDS = _network(
+    "gauge", "phase_stabilization_seconds phase step kind until", "The phase's stabilization."
+)
+PHASE_DELAYS = _network(
+    "gauge",
+    "phase_stabilization_delays phase step kind until",
+    "The phase's stabilization in the paper's unit.",
+)
+PHASE_HOP_DELAY = _network(
+    "gauge", "phase_hop_delay_seconds phase step kind", "The length of one delay in the phase."
+)
+PHASE_MESSAGES = _network(
+    "gauge", "phase_messages phase step kind", "Protocol messages sent in the phase."
+)
+PHASE_OUTAGE = _network(
+    "gauge", "phase_outage_seconds phase step kind", "The longest gap in background traffic."
+)
+
+# The paper's bounds. Those stated as O(.) are drawn with a constant of 1.
+BOUND_STRETCH = _network(
+    "gauge", "bound_stretch", "2t-1, or the wider bound of a run with weights."
+)
+BOUND_SPANNER_LINKS = _network("gauge", "bound_spanner_links", "Expected size, O(t n^(1+1/t)).")
+BOUND_MESSAGES = _network("gauge", "bound_phase_messages", "Messages of one phase, O(t m).")
+BOUND_WORDS = _network(
+    "gauge", "bound_state_words", "State of the node of largest degree, O(degree + t)."
+)
+BOUND_DELAYS = _network(
+    "gauge", "bound_stabilization_delays kind", "Delays until valid: 1, 2t or 3t, by kind."
+)
+
 METRICS = tuple(value for value in list(globals().values()) if isinstance(value, Metric))

@@ -1,0 +1,105 @@
+"""What each failure cost: time to stabilize, messages, flow changes and lost traffic."""
+
+from grafana_foundation_sdk.builders import bargauge
+from grafana_foundation_sdk.builders.dashboard import Dashboard
+from grafana_foundation_sdk.models.common import VizOrientation
+from grafana_foundation_sdk.models.prometheus import PromQueryFormat
+
+from spanlab.agent import catalogue as m
+from spanlab.dashboards.generate.parts import alarm, bars, board, chart, number, query
+from spanlab.dashboards.prometheus import up
+
+
+def largest(series: str) -> dict[str, str]:
+    return {"{{phase}}: {{step}}": f"sort_desc(topk(8, {series}))"}
+
+
+def distribution(kind: str) -> bargauge.Panel:
+    buckets = f'{m.STABILIZATION_SECONDS.name}_bucket{{kind="{kind}", until="silent"}}'
+    # The heatmap format sorts the buckets and takes each from the next.
+    target = (
+        query(f"sum by (le) ({buckets})", "A")
+        .instant()
+        .format(PromQueryFormat.HEATMAP)
+        .legend_format("{{le}}")
+    )
+    title = f"{kind.replace('_', ' ').capitalize()}: phases by seconds until silent"
+    return (
+        bars(title, "Each bar is named by its upper limit.", {})
+        .targets([target])
+        .orientation(VizOrientation.VERTICAL)
+        .span(8)
+    )
+
+
+def failures() -> Dashboard:
+    seconds = m.STABILIZATION_SECONDS.name
+    worst_delays = f'max by (kind) ({m.PHASE_DELAYS.name}{{until="valid"}})'
+    panels = [
+        number("Phases", m.PHASES.help, f"sum({m.PHASES.name})"),
+        number("Messages", m.MESSAGES.help, f"sum({m.MESSAGES.name})"),
+        number("Flow-mods", m.FLOW_MODS.help + " Mininet only.", m.FLOW_MODS.name),
+        number("Lost packets", m.LOST_PACKETS.help + " Mininet only.", m.LOST_PACKETS.name),
+        alarm(
+            "Unreachable pairs",
+            m.UNREACHABLE_PAIRS.help + " Mininet only.",
+            m.UNREACHABLE_PAIRS.name,
+        ),
+        alarm("Agents down", "Agents that do not answer scrapes.", f"sum(1 - {up('agent')})"),
+        chart(
+            "Failures",
+            "Dead links, and the parts that they leave.",
+            {"dead links": m.DEAD_LINKS.name, "connected parts": m.COMPONENTS.name},
+        ),
+        chart(
+            "Worst time until valid, in delays",
+            "The worst recent phase of each kind, in the paper's unit, beside the paper's bound.",
+            {
+                "{{kind}}": worst_delays,
+                "bound, {{kind}}": f"{m.BOUND_DELAYS.name} and on (kind) {worst_delays}",
+            },
+        ),
+        *map(distribution, ("insertion", "soft_crash", "hard_crash")),
+        bars(
+            "Mean stabilization",
+            m.STABILIZATION_SECONDS.help,
+            {"{{kind}}, until {{until}}": f"{seconds}_sum / ({seconds}_count > 0)"},
+            "s",
+        ),
+        bars(
+            "Slowest phases",
+            "From the last event until silence.",
+            largest(f'{m.PHASE_SECONDS.name}{{until="silent"}}'),
+            "s",
+        ),
+        bars(
+            "Phases with most messages",
+            "The bound is t m: O(t m), with a constant of 1.",
+            {**largest(m.PHASE_MESSAGES.name), "bound": m.BOUND_MESSAGES.name},
+        ),
+        bars(
+            "Longest outages",
+            "Needs a campaign with traffic, on Mininet.",
+            largest(m.PHASE_OUTAGE.name),
+            "s",
+        ),
+        chart(
+            "Control traffic",
+            "Summed over finished phases. All but the protocol's messages are Mininet only.",
+            {
+                "protocol messages": f"sum({m.MESSAGES.name})",
+                "flow-mods": m.FLOW_MODS.name,
+                "all": m.CONTROL_MESSAGES.name,
+            },
+        ),
+        chart(
+            "Controller",
+            "What the controller sees. Mininet only.",
+            {
+                "switches": m.CONTROLLER_SWITCHES.name,
+                "agents": m.CONTROLLER_AGENTS.name,
+                "forwarding links": m.CONTROLLER_LINKS.name,
+            },
+        ),
+    ]
+    return board("failures", "failures and stabilization", __doc__, panels)

@@ -1,0 +1,122 @@
+"""One run's scrape targets: the network, the controller and each agent."""
+
+import json
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from spanlab.agent import metrics
+from spanlab.agent.catalogue import Job
+from spanlab.dashboards.prometheus import job_name
+from spanlab.experiments.backend import Backend, Snapshot
+from spanlab.experiments.monitoring import network
+from spanlab.experiments.monitoring.history import History
+from spanlab.experiments.report.charts import has_agents
+from spanlab.experiments.result_format import Phase, Result
+
+MAX_NODES = 512
+MAX_LINKS = 10_000
+"""Past either size there are no series for single links, and no targets for simulated agents."""
+
+SNAPSHOT_SECONDS = 0.25
+"""One snapshot serves all the scrapes that come this close together."""
+
+
+class Target(NamedTuple):
+    job: Job
+    instance: str
+    read: Callable[[], bytes | None]
+    """Gives None while the target is not running."""
+
+
+class Exporter:
+    """The runner's thread feeds this while the server's threads read it."""
+
+    def __init__(self, result: Result, backend: Backend) -> None:
+        self._result = result
+        self._backend = backend
+        self._simulated = result["backend"] == "sim"
+        self._has_agents = has_agents(result)
+        small = len(result["nodes"]) <= MAX_NODES and len(result["edges"]) <= MAX_LINKS
+        self._network = network.Network(result) if small else None
+        self._history = History(result)
+        self._last_phase: Phase | None = None
+        self._lock = threading.Lock()
+        self._snapshot = Snapshot(set(), {})
+        self._snapshot_expires = 0.0
+        self._snapshot_lock = threading.Lock()
+        self.targets = dict(self._targets())
+        """By path."""
+
+    def _targets(self) -> Iterator[tuple[str, Target]]:
+        yield "/metrics", Target("network", "network", self._network_metrics)
+        if not self._simulated and self._result["settings"]["scheme"] != "rstp":
+            read = self._backend.controller_metrics
+            yield "/metrics/controller", Target("controller", "controller", read)
+        if self._has_agents and (self._network or not self._simulated):
+            agent = self._simulated_agent if self._simulated else self._backend.agent_metrics
+            for vertex, name in enumerate(self._result["nodes"]):
+                yield f"/metrics/agents/{vertex}", Target("agent", name, partial(agent, vertex))
+
+    def discovery(self, host: str) -> bytes:
+        """The targets in the form of Prometheus's HTTP service discovery."""
+        groups = [
+            {
+                "targets": [host],
+                "labels": {"__metrics_path__": path, "job": job_name(job), "instance": instance},
+            }
+            for path, (job, instance, _) in self.targets.items()
+        ]
+        return json.dumps(groups).encode()
+
+    def phase_started(self, index: int, label: str) -> None:
+        with self._lock:
+            self._history.start(index, label, time.time())
+
+    def phase_finished(self, phase: Phase) -> None:
+        with self._snapshot_lock:
+            self._snapshot_expires = 0.0
+        with self._lock:
+            self._history.finish(phase)
+            self._last_phase = phase
+
+    def freeze(self) -> None:
+        """Keep every target as it is now, so that tearing the lab down is not recorded."""
+        with self._snapshot_lock:
+            self._snapshot_expires = 0.0
+        self.targets = {
+            path: target._replace(read=_always(target.read()))
+            for path, target in self.targets.items()
+        }
+
+    def _current(self) -> Snapshot:
+        with self._snapshot_lock:
+            if time.monotonic() >= self._snapshot_expires:
+                self._snapshot = self._backend.snapshot()
+                self._snapshot_expires = time.monotonic() + SNAPSHOT_SECONDS
+            return self._snapshot
+
+    def _simulated_agent(self, vertex: int) -> bytes | None:
+        report = self._current().nodes.get(vertex)
+        return metrics.exposition(report, self._result["nodes"][vertex]) if report else None
+
+    def _network_metrics(self) -> bytes:
+        with self._lock:
+            families, phase = self._history.families(), self._last_phase
+        families += network.run_families(self._result)
+        if self._network:
+            snapshot = self._current()
+            if phase and not self._has_agents:
+                kept = self._network.recorded_roles(phase)
+            else:
+                kept = network.claimed_roles(snapshot)
+            families += self._network.families(snapshot, kept)
+        elif phase:
+            families += network.sizes_after(phase, self._result)
+        return metrics.render(families)
+
+
+def _always(text: bytes | None) -> Callable[[], bytes | None]:
+    return lambda: text

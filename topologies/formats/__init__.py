@@ -7,11 +7,13 @@ import re
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from spanlab.topologies.builder import GraphBuilder
 from spanlab.topologies.errors import InputError, shown
 from spanlab.topologies.hints import nearest
+
+Reader = Callable[[str, GraphBuilder], None]
 
 EDGE_LIST = "edgelist"
 COMPRESSED = (".gz", ".bz2", ".xz")
@@ -71,10 +73,8 @@ _ALIASES = {
 _LEADING_COMMENTS = re.compile(r"(?:\s+|(?:#|//)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 
 
-def reader(format: str) -> Callable[[str, GraphBuilder], None]:
-    read: Callable[[str, GraphBuilder], None]
-    read = import_module(f"{__name__}.{FORMATS[format].module}").read
-    return read
+def reader(format: str) -> Reader:
+    return cast(Reader, import_module(f"{__name__}.{FORMATS[format].module}").read)
 
 
 def choose_format(requested: str | None, path: Path | None, text: str) -> str:

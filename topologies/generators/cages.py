@@ -36,7 +36,8 @@ def cage(degree: int, girth: int) -> Graph:
         return complete(degree + 1)
     if girth == 4:
         require_size(2 * degree, degree * degree)
-        return nx.complete_bipartite_graph(degree, degree)
+        graph: Graph = nx.complete_bipartite_graph(degree, degree)
+        return graph
     if (degree, girth) in _SPORADIC:
         return nx.convert_node_labels_to_integers(_SPORADIC[degree, girth](), ordering="sorted")
     if order <= _LARGEST_ORDER.get(girth, 0) and _is_prime(order):

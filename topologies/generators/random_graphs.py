@@ -12,14 +12,16 @@ _MOST_WAXMAN_VERTICES = 3000  # every pair is tried
 def gnm(n: int, m: int, *, seed: int) -> Graph:
     require_size(n, m)
     require(m <= pairs(n), f"{n} vertices have room for at most {pairs(n)} links")
-    return nx.gnm_random_graph(n, m, seed=seed)
+    graph: Graph = nx.gnm_random_graph(n, m, seed=seed)
+    return graph
 
 
 def gnp(n: int, p: float, *, seed: int) -> Graph:
     require(p <= 1, "P is a probability, so at most 1")
     require_size(n, p * pairs(n))
     # networkx divides by log(1 - p), which rounds to zero for a tiny p.
-    return nx.fast_gnp_random_graph(n, p if 1 - p < 1 else 0, seed=seed)
+    graph: Graph = nx.fast_gnp_random_graph(n, p if 1 - p < 1 else 0, seed=seed)
+    return graph
 
 
 def geometric(n: int, radius: float, *, seed: int) -> Graph:

@@ -10,12 +10,14 @@ from spanlab.topologies.generators.checks import Graph, pairs, require, require_
 
 def complete(n: int) -> Graph:
     require_size(n, pairs(n))
-    return nx.complete_graph(n)
+    graph: Graph = nx.complete_graph(n)
+    return graph
 
 
 def star(leaves: int) -> Graph:
     require_size(leaves + 1, leaves)
-    return nx.star_graph(leaves)
+    graph: Graph = nx.star_graph(leaves)
+    return graph
 
 
 def ring(n: int) -> Graph:

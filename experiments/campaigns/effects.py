@@ -17,6 +17,7 @@ from spanlab.experiments.campaigns.quantities import Amount
 from spanlab.experiments.campaigns.scope import Pair
 from spanlab.experiments.events import Action
 from spanlab.topologies.model import Link, link_between
+from spanlab.topologies.safe_text import counted
 
 Pauses = Iterator[float]
 MOST_NAMES_IN_LABEL = 3
@@ -53,21 +54,17 @@ class Act:
     def note_links(self, pairs: Sequence[Pair]) -> Sequence[Pair]:
         names = self.network.topology.nodes
         if self.target.among != EVERYTHING:
-            self.summary = _counted(len(pairs), f"{self.target.among} link")
+            self.summary = counted(len(pairs), f"{self.target.among} link")
         elif 0 < len(pairs) <= MOST_NAMES_IN_LABEL:
             self.summary = ", ".join(f"{names[u]}–{names[v]}" for u, v in pairs)
         else:
-            self.summary = _counted(len(pairs), "link")
+            self.summary = counted(len(pairs), "link")
         self.summary += _shortfall(self.target.random, len(pairs))
         return pairs
 
 
 def _undirected(pairs: Sequence[Pair]) -> list[Link]:
     return list(dict.fromkeys(link_between(*pair) for pair in pairs))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _shortfall(asked: Amount | None, found: int) -> str:
@@ -104,7 +101,7 @@ def flap(act: Act) -> Pauses:
 
 def partition(act: Act) -> Pauses:
     links = act.picker.cut(act.target, act.rng)
-    act.summary = f"across {_counted(len(links), 'link')}"
+    act.summary = f"across {counted(len(links), 'link')}"
     return _fail(act, links)
 
 
@@ -211,7 +208,7 @@ def churn(act: Act) -> Pauses:
 
 
 def trace(act: Act) -> Pauses:
-    act.summary = f"of {_counted(len(act.target), 'change')}"
+    act.summary = f"of {counted(len(act.target), 'change')}"
     now = 0.0
     for change in act.target:
         yield (change.at - now) / act.options["speed"]

@@ -43,7 +43,7 @@ class Network:
         return links
 
     def emit(self, action: Action, target: tuple[int, ...] = (), value: float = 0.0) -> None:
-        self._events.append(Event(self.now, action, target, value))
+        self._events.append(Event(round(self.now, 6), action, target, value))
 
     def end_phase(self) -> list[Event]:
         events, self._events, self.now = self._events, [], 0.0
@@ -104,18 +104,18 @@ class Network:
 
     def adjust(self, action: Action, pair: Pair, owner: Owner, value: float | None) -> None:
         """Lay `value` over the link's earlier settings, or with None take the owner's away."""
-        before = self._setting(action, pair)
+        before = self.setting(action, pair)
         layers = self._settings[action, pair]
         layers.pop(owner, None)
         if value is not None:
             layers[owner] = value
-        after = self._setting(action, pair)
+        after = self.setting(action, pair)
         if after != before:
             self.emit(action, pair, after)
         if action is Action.LOSS:
             (self._black_holes.add if after == 1 else self._black_holes.discard)(pair)
 
-    def _setting(self, action: Action, pair: Pair) -> float:
+    def setting(self, action: Action, pair: Pair) -> float:
         values = list(self._settings[action, pair].values())
         if values:
             return 1.0 if action is Action.LOSS and 1 in values else values[-1]

@@ -1,4 +1,4 @@
-"""Numbers with units. Each `Kind` is read and described in one place, so the schema cannot drift."""
+"""Numbers with units. A `Kind` holds a value's reader and its schema side by side."""
 
 import math
 import re

@@ -31,14 +31,6 @@ class Part:
     at: float
     node: Node
 
-    @property
-    def adaptive(self) -> bool:
-        return isinstance(self.target, LinkChoice) and self.target.among != EVERYTHING
-
-    @property
-    def makes_black_hole(self) -> bool:
-        return self.verb == "blackhole" or (self.verb == "loss" and self.options["to"] == 1)
-
 
 @dataclass(frozen=True)
 class Step:
@@ -46,6 +38,32 @@ class Step:
     label: str
     settle: bool
     expect: Expectations
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether it chooses links by role."""
+        targets = (part.target for part in self.parts)
+        return any(isinstance(t, LinkChoice) and t.among != EVERYTHING for t in targets)
+
+
+def needs_of(steps: list[Step]) -> dict[str, str]:
+    """Each action that the steps may use, with the place that first asks for it."""
+    needs: dict[str, str] = {}
+    for part in _parts_of(steps):
+        for action in VERBS[part.verb].actions:
+            needs.setdefault(action.value, part.node.place)
+    return needs
+
+
+def first_black_hole(steps: list[Step]) -> Part | None:
+    for part in _parts_of(steps):
+        if part.verb == "blackhole" or (part.verb == "loss" and part.options["to"] == 1):
+            return part
+    return None
+
+
+def _parts_of(steps: list[Step]) -> list[Part]:
+    return [part for step in steps for part in step.parts]
 
 
 def read_steps(node: Node, scope: Scope) -> list[Step]:
@@ -134,8 +152,6 @@ def _part(node: Node, word: str, scope: Scope, other_keys: tuple[str, ...]) -> P
         for key, option in verb.options.items()
         if key in fields or option.default is not None
     }
-    if word == "weight" and scope.topology and scope.topology.weights is None:
-        raise node.error(f"{scope.topology.name} has no weights to change; see --weight")
     at = DURATION.read(fields["at"]) if "at" in fields else 0.0
     return Part(word, verb.target.read(fields[word], scope), options, at, fields[word])
 

@@ -12,7 +12,7 @@ from spanlab.experiments.campaigns.steps import Part, Step
 from spanlab.experiments.campaigns.verbs import VERBS
 from spanlab.experiments.events import Action, Event
 from spanlab.experiments.plan import PlannedPhase, RoleView
-from spanlab.topologies.model import Topology
+from spanlab.topologies.model import Link, Topology
 
 _MOST_PARTS_IN_LABEL = 3
 
@@ -29,11 +29,14 @@ class Timeline:
     def resolve(self, step: Step) -> PlannedPhase:
         acts = [self._act(part) for part in step.parts]
         self._interleave(map(_carry_out, step.parts, acts))
-        end = self._network.now
+        end = round(self._network.now, 6)
         events = self._network.end_phase()
         if end > (events[-1].at if events else 0):
             events.append(Event(end, Action.WAIT))
         return PlannedPhase(step.label or _label(acts), events, step.settle)
+
+    def weight(self, link: Link) -> float:
+        return self._network.setting(Action.WEIGHT, link)
 
     def _act(self, part: Part) -> Act:
         serial = next(self._serials)

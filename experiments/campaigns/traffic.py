@@ -33,7 +33,8 @@ _STREAM = {
 TRAFFIC_SCHEMA = {"anyOf": [_STREAM, list_schema(_STREAM, least=0)]}
 
 
-def read_traffic(node: Node, scope: Scope, rng: Random) -> list[Stream]:
+def read_traffic(node: Node, scope: Scope, seed: int) -> list[Stream]:
+    rng = Random(f"traffic {seed}")
     streams: dict[Pair, Stream] = {}
     for item in node.one_or_more():
         fields = item.mapping(("from", "to", "random", *_COMMON))

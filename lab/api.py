@@ -1,0 +1,267 @@
+"""`Lab`: a running network that a Python script breaks, mends and inspects."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import networkx as nx
+from prometheus_client.parser import text_string_to_metric_families
+
+from spanlab.agent.metrics import exposition
+from spanlab.experiments.campaigns.campaign import NO_KEEPALIVES, SILENCE
+from spanlab.experiments.campaigns.document import Node, from_data
+from spanlab.experiments.campaigns.load import plan_from_data
+from spanlab.experiments.campaigns.scope import Scope
+from spanlab.experiments.campaigns.steps import Step, first_black_hole, needs_of, read_steps
+from spanlab.experiments.campaigns.timeline import Timeline
+from spanlab.experiments.events import Action
+from spanlab.experiments.result_format import Phase, Result
+from spanlab.experiments.runner import Experiment, check_needs
+from spanlab.experiments.settings import settings_from_data
+from spanlab.topologies.convert import from_mininet, from_networkx
+from spanlab.topologies.errors import InputError
+from spanlab.topologies.load import load_topology
+from spanlab.topologies.model import Link, Topology
+
+if TYPE_CHECKING:
+    from spanlab.experiments.mininet_backend import MininetBackend
+
+_CHOICE_KEYS = ("random", "among", "vertex", "next")
+
+
+class Lab:
+    """A network with its agents, which runs from `with` until the block ends.
+
+        with spanlab.Lab("complete:8") as lab:
+            lab.down(random=3, among="tree")
+            print(lab.spanner().edges)
+
+    `topology` is a networkx graph, a Mininet `Topo`, or what `spanlab run` takes. Each switch gets
+    one host of spanlab's own; to keep a Topo's hosts, see `spanlab.adopt`. `settings` are those of
+    `spanlab run`, such as t, seed, backend and protocol. `traffic` and `expect` are as in a
+    campaign file, and `out` is a folder for result.json.
+
+    On Mininet, the network lives in a child process with private namespaces. The script stays in
+    its own, and reaches a host through `run`.
+    """
+
+    def __init__(
+        self,
+        topology: object,
+        *,
+        weight: str | None = None,
+        traffic: object = (),
+        expect: Mapping[str, object] | None = None,
+        out: str | os.PathLike[str] | None = None,
+        overwrite: bool = False,
+        **settings: object,
+    ) -> None:
+        checked = settings_from_data(settings)
+        self._topology = _topology_of(topology, checked.seed, weight)
+        own = {str(node): node for node in topology} if isinstance(topology, nx.Graph) else {}
+        self._nodes: list[Hashable] = [own.get(name, name) for name in self._topology.nodes]
+        self._tuple_nodes = {node for node in self._nodes if isinstance(node, tuple)}
+        self._scope = Scope(self._topology)
+        outline = {"name": "script", "traffic": traffic, "expect": expect or {}, "steps": []}
+        self._plan = plan_from_data(self._plain(outline), self._topology, checked.seed)
+        self._plan.open_ended = True
+        folder = None if out is None else Path(out)
+        self._experiment = Experiment(
+            self._topology, checked, folder, plan=self._plan, overwrite=overwrite
+        )
+        self._timeline = Timeline(self._topology, checked.seed, self._experiment.roles)
+        self._exits: ExitStack | None = None
+
+    def __enter__(self) -> Self:
+        if self._exits is not None or self.result["status"] != "running":
+            raise RuntimeError("a Lab runs once; make a new one")
+        with ExitStack() as stack:
+            stack.enter_context(self._experiment)
+            self._experiment.start()
+            stack.push(self._check_last_state)
+            self._exits = stack.pop_all()
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        exits, self._exits = self._exits, None
+        if exits is not None:
+            exits.__exit__(*exception)
+
+    def _check_last_state(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None and not self.result["phases"][-1]["checked"]:
+            self._carry_out(SILENCE)
+
+    @property
+    def result(self) -> Result:
+        """All phases so far, as in result.json. `result["ok"]` says whether every check held."""
+        return self._experiment.result
+
+    def down(self, *links: object, **options: object) -> Phase:
+        """Fail links: `down("a", "b")`, `down(("a", "b"), ("c", "d"))` or `down(random=3)`."""
+        return self._verb("down", links[0] if len(links) == 1 else links, options)
+
+    def up(self, *links: object, **options: object) -> Phase:
+        """Mend links, chosen as for `down`. With no choice, mend them all."""
+        if not links and options.keys().isdisjoint(_CHOICE_KEYS):
+            links = ("all",)
+        return self._verb("up", links[0] if len(links) == 1 else links, options)
+
+    def crash(self, *vertices: object, **options: object) -> Phase:
+        """Stop vertices and take their links down: `crash("a", "b")` or `crash(random=1)`."""
+        return self._verb("crash", self._listed(vertices), options)
+
+    def restart(self, *vertices: object, **options: object) -> Phase:
+        """Start vertices again. With no choice, start all that have crashed."""
+        chosen = vertices or not options.keys().isdisjoint(_CHOICE_KEYS)
+        return self._verb("restart", self._listed(vertices) if chosen else "all", options)
+
+    def step(self, step: Mapping[str, object]) -> Phase:
+        """Carry out any step of a campaign file, and return its last phase."""
+        self._require_running()
+        steps = read_steps(from_data([self._plain(step)], "step"), self._scope)
+        self._refuse_impossible(steps)
+        for each in steps:
+            self._carry_out(each)
+        return self.result["phases"][-1]
+
+    def wait_for_silence(self) -> Phase:
+        """After steps with `settle=False`: wait until the agents are done, and check."""
+        self._require_running()
+        last = self.result["phases"][-1]
+        return last if last["checked"] else self._carry_out(SILENCE)
+
+    def graph(self) -> "nx.Graph[Any]":
+        """The live links when the last phase ended."""
+        return self._graph_of(self._experiment.links)
+
+    def spanner(self) -> "nx.Graph[Any]":
+        """The links that the agents kept when the last phase ended, each with its `role`."""
+        links = self._experiment.spanner
+        graph = self._graph_of(links)
+        for u, v in links:
+            role = self._experiment.roles.role((u, v))
+            graph.edges[self._nodes[u], self._nodes[v]]["role"] = str(role)
+        return graph
+
+    def metrics(self, vertex: object = None) -> dict[str, float]:
+        """The Prometheus series of a vertex's agent or, with no vertex, of the controller.
+
+        Empty if that process is not running.
+        """
+        self._require_running()
+        backend = self._experiment.backend
+        if vertex is None:
+            return _series(backend.controller_metrics())
+        number = self._number(vertex)
+        text = backend.agent_metrics(number)
+        if text is None and (report := backend.snapshot().nodes.get(number)):
+            text = exposition(report, self._topology.nodes[number])
+        return _series(text)
+
+    def address(self, vertex: object) -> str:
+        """The IP address of a vertex's host."""
+        return self._mininet().address(self._number(vertex))
+
+    def run(
+        self, vertex: object, command: str | Sequence[str], timeout: float = 30.0
+    ) -> subprocess.CompletedProcess[str]:
+        """Run a program on a vertex's host. A string is split into words, and no shell reads it."""
+        argv = shlex.split(command) if isinstance(command, str) else list(map(str, command))
+        if not argv:
+            raise InputError("the command is empty")
+        return self._mininet().run_command(self._number(vertex), argv, timeout)
+
+    def _verb(self, verb: str, named: object, options: dict[str, object]) -> Phase:
+        choice = {key: options.pop(key) for key in _CHOICE_KEYS if key in options}
+        if choice and named != ():
+            raise InputError(f"{verb}: give names or a choice such as random=2, not both")
+        return self.step({verb: choice or named, **options})
+
+    def _listed(self, vertices: tuple[object, ...]) -> object:
+        """Lets `crash(["a", "b"])` mean `crash("a", "b")`."""
+        first = self._plain(vertices[0]) if len(vertices) == 1 else None
+        return first if isinstance(first, list) else vertices
+
+    def _plain(self, value: Any) -> Any:
+        """Collections as lists and dicts, but a tuple that is a vertex as its name."""
+        if isinstance(value, dict):
+            return {key: self._plain(item) for key, item in value.items()}
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            return value
+        if isinstance(value, tuple) and self._tuple_nodes:
+            with_hash = all(isinstance(item, Hashable) for item in value)
+            if with_hash and value in self._tuple_nodes:
+                return str(value)
+        items = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        return [self._plain(item) for item in items]
+
+    def _refuse_impossible(self, steps: list[Step]) -> None:
+        """Before any step is resolved, so that a script can catch the error and go on."""
+        needs = needs_of(steps)
+        check_needs(needs, self._experiment.settings)
+        if not self._experiment.keepalive and (hole := first_black_hole(steps)):
+            raise hole.node.error(f"{NO_KEEPALIVES}; use Lab(..., keepalive=0.1)")
+        if Action.WEIGHT in needs and self._topology.weights is None:
+            raise InputError("step: these links have no weights; use Lab(..., weight=NAME)")
+        for step in steps:
+            self._plan.check_measurable(step.expect)
+
+    def _carry_out(self, step: Step) -> Phase:
+        self._plan.steps.append(step)
+        self.result["adaptive"] |= step.adaptive
+        return self._experiment.run_phase(self._timeline.resolve(step))
+
+    def _graph_of(self, links: list[Link]) -> "nx.Graph[Any]":
+        graph: nx.Graph[Any] = nx.Graph()
+        graph.add_nodes_from(self._nodes)
+        for u, v in links:
+            graph.add_edge(self._nodes[u], self._nodes[v])
+            if self._topology.weights is not None:
+                graph.edges[self._nodes[u], self._nodes[v]]["weight"] = self._timeline.weight(
+                    (u, v)
+                )
+        return graph
+
+    def _number(self, vertex: object) -> int:
+        return self._scope.vertex(Node(str(vertex), "Lab"))
+
+    def _require_running(self) -> None:
+        if self._exits is None:
+            raise RuntimeError("the lab is not running; use it inside 'with Lab(...) as lab:'")
+
+    def _mininet(self) -> "MininetBackend":
+        from spanlab.experiments.mininet_backend import MininetBackend
+
+        self._require_running()
+        if not isinstance(backend := self._experiment.backend, MininetBackend):
+            raise InputError("the simulator has no hosts; use backend='mininet'")
+        return backend
+
+
+def _topology_of(topology: object, seed: int, weight: str | None) -> Topology:
+    if isinstance(topology, nx.Graph):
+        return from_networkx(topology, weight)
+    if isinstance(topology, str | Path):
+        return load_topology(topology, seed=seed, weight=weight)
+    if hasattr(topology, "switches") and hasattr(topology, "nodeInfo"):
+        if not isinstance(topology, type):
+            return from_mininet(topology, weight)
+        raise InputError(f"{topology.__name__} is a class; pass {topology.__name__}()")
+    raise InputError(
+        "a Lab takes a networkx graph, a Mininet Topo or a string such as 'complete:8', "
+        f"not {type(topology).__name__}; for a running Mininet network, see spanlab.adopt"
+    )
+
+
+def _series(text: bytes | None) -> dict[str, float]:
+    series = {}
+    for family in text_string_to_metric_families((text or b"").decode()):
+        for sample in family.samples:
+            # The caller has named the vertex already.
+            labels = ",".join(f'{k}="{v}"' for k, v in sample.labels.items() if k != "node")
+            series[sample.name + (f"{{{labels}}}" if labels else "")] = float(sample.value)
+    return series

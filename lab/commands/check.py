@@ -1,0 +1,60 @@
+"""Validate a campaign without running it.
+
+With a TOPOLOGY, the names in the campaign are checked too. With --backend, so is whether that back
+end can carry out every step on this machine.
+"""
+
+import argparse
+import json
+
+from spanlab.commands.topology_options import add_reading_arguments, topology_from
+from spanlab.experiments.settings import CHOICES, Settings
+from spanlab.topologies.errors import InputError
+from spanlab.topologies.safe_text import counted, printable
+
+EXAMPLE = "spanlab check backbone-attack complete:16 --backend sim"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "campaign", nargs="?", metavar="FILE", help="a YAML file, or a shipped campaign's name"
+    )
+    parser.add_argument(
+        "topology", nargs="?", metavar="TOPOLOGY", help="as for spanlab run (default: none)"
+    )
+    parser.add_argument("--seed", type=int, metavar="S", help="seeds a generator (default: 1)")
+    parser.add_argument(
+        "--backend", choices=CHOICES["backend"], help="refuse steps that this back end cannot do"
+    )
+    parser.add_argument(
+        "--schema", action="store_true", help="print the JSON Schema of campaign files, and stop"
+    )
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.campaigns.load import load_plan, shipped_names
+    from spanlab.experiments.campaigns.schema import campaign_schema
+
+    if args.schema:
+        if args.campaign is not None:
+            raise InputError("--schema checks nothing; give it or a FILE, not both")
+        print(json.dumps(campaign_schema(), indent=2))
+        return 0
+    if args.campaign is None:
+        raise InputError(f"name a campaign file, or one of {', '.join(shipped_names())}")
+    topology = None if args.topology is None else topology_from(args)
+    plan = load_plan(args.campaign, topology, 1 if args.seed is None else args.seed)
+    if args.backend:
+        from spanlab.experiments.runner import check_needs
+
+        check_needs(plan.needs, Settings(backend=args.backend))
+    phases = counted(len(plan.steps), "phase")
+    print(printable(f"{args.campaign}: valid, {phases} after the cold start"))
+    if plan.description:
+        print(printable(plan.description.strip()))
+    if plan.adaptive:
+        print("It chooses links by role, which the paper's size bound does not cover.")
+    if topology is None:
+        print("Names of vertices and links were not checked; add a TOPOLOGY for that.")
+    return 0

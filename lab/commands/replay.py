@@ -1,0 +1,47 @@
+"""Repeat the events of a finished run, on either back end.
+
+The topology, the settings and the resolved events all come from the result, so neither the graph
+file nor the campaign is needed. A flag that is given replaces the run's own setting; the defaults
+shown below do not apply.
+"""
+
+import argparse
+from pathlib import Path
+
+from spanlab.commands import run_options
+from spanlab.topologies.errors import InputError, shown
+from spanlab.topologies.safe_text import printable
+
+EXAMPLE = "spanlab replay runs/first --backend sim --protocol elkin"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="DIR", help="a run's folder, or its result.json")
+    run_options.add_settings_arguments(parser)
+    run_options.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.campaigns.replay import Replay
+    from spanlab.experiments.results import load_result
+    from spanlab.experiments.settings import settings_from_data
+    from spanlab.experiments.store import RESULT_FILE
+
+    result = load_result(args.run)
+    file = args.run / RESULT_FILE if args.run.is_dir() else args.run
+    if args.out and (args.out / RESULT_FILE).resolve() == file.resolve():
+        raise InputError("--out would replace the run that is being replayed; choose another")
+    source = printable(str(file))
+    try:
+        recorded = settings_from_data(result["settings"])
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if ":" in recorded.protocol and args.protocol is None:
+        # A result may come from anyone, and must not choose what code is run.
+        raise InputError(
+            f"{source}: the run used the protocol {shown(recorded.protocol)}, which is imported "
+            "only if you name it with --protocol"
+        )
+    plan = Replay(result, source)
+    settings = run_options.settings_from(args, recorded)
+    return run_options.run_plan(args, plan.topology, plan, settings)

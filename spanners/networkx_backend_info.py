@@ -1,12 +1,11 @@
-"""What networkx reads about the backend at import."""
-
-from typing import Any
+"""What networkx reads about the backend. It does so at every start, so import nothing here."""
 
 
-def get_info() -> dict[str, Any]:
+def get_info() -> dict[str, object]:
     return {
         "backend_name": "spanlab",
         "project": "spanlab",
         "package": "spanlab",
+        "short_summary": "Sparse spanners by Elkin's algorithm.",
         "functions": {"spanner": {}},
     }

@@ -1,9 +1,12 @@
 """The coins of Elkin's algorithm: how far each vertex may spread its label."""
 
 import math
+from collections.abc import Callable
 from random import Random
 
 RULES = ("default", "paper", "half")
+
+LARGEST_T = 32
 
 PAPER_CAP = 0.9
 """The paper's formula passes 1 on small graphs, where every vertex would get the same radius."""
@@ -45,3 +48,22 @@ def draw_radius(rng: Random, t: int, p: float) -> int:
 def check_t(t: int) -> None:
     if isinstance(t, bool) or not hasattr(t, "__index__") or t < 1:
         raise ValueError(f"t must be a whole number, at least 1, got {t!r}")
+
+
+def useful_t(t: int) -> int:
+    """A t past log2(n) saves no edges, and a smaller t only tightens the stretch."""
+    check_t(t)
+    return min(int(t), LARGEST_T)
+
+
+def radius_source(rng: Random, t: int, rule: str | float, n: int | None) -> Callable[[int], int]:
+    """Draws a new vertex's radius, given how many vertices are known, which stands in for no `n`.
+
+    Early vertices then get a larger p than they should, but that multiplies the expected number of
+    full radii by no more than t.
+    """
+    t = useful_t(t)
+    p = probability(rule, n or 0, t)
+    if n is not None:
+        return lambda _: draw_radius(rng, t, p)
+    return lambda known: draw_radius(rng, t, probability(rule, known, t))

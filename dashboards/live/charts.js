@@ -78,7 +78,7 @@ class ChartView {
         y: { distr: logarithmic ? 4 : 1, range: (_plot, _low, high) => [0, (high || 1) * headroom] },
       },
       axes: [
-        { ...AXIS, size: 22, space: 34, incrs: WHOLE_STEPS, grid: { show: false } },
+        { ...AXIS, size: 22, gap: 7, space: 34, incrs: WHOLE_STEPS, grid: { show: false } },
         {
           ...AXIS,
           size: 42,

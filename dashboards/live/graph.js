@@ -2,6 +2,7 @@
 
 const MOST_DRAWN_LINKS = 4000;
 const EXCERPT_VERTICES = 64;
+const MOST_ANIMATED_VERTICES = matchMedia("(prefers-reduced-motion)").matches ? 0 : 40;
 const MOST_LABELS = 100;
 const LONGEST_LABEL = 16;
 
@@ -45,17 +46,17 @@ function graphStyle(colours, vertexCount, animated) {
     edge: {
       "curve-style": "straight",
       "overlay-opacity": 0,
-      "underlay-padding": 6 * scale,
+      "underlay-padding": 4.5 * scale,
       ...glow(colours.joined, 0),
       ...fade("underlay-opacity"),
     },
     "edge.dropped": line(colours.dropped, 1, 1),
-    "edge.cross": line(colours.cross, 2, 2),
+    "edge.cross": { ...line(colours.cross, 1.6, 2), "line-opacity": 0.6 },
     "edge.kept": line(colours.kept, 2, 2),
     "edge.tree": line(colours.tree, 3.2, 3),
-    "edge.dead": { ...line(colours.dead, 2, 4), "line-style": "dashed" },
-    "edge.joined": glow(colours.joined, 0.45),
-    "edge.died": { ...glow(colours.dead, 0.2), width: 3 * scale },
+    "edge.dead": { ...line(colours.dead, 1.4, 4), "line-style": "dashed", "line-opacity": 0.7 },
+    "edge.joined": { ...glow(colours.joined, 0.45), "line-opacity": 1 },
+    "edge.died": { ...glow(colours.dead, 0.2), width: 3.2 * scale, "line-opacity": 1 },
     ".concealed": { display: "none" },
     ".dimmed": { opacity: 0.15 },
   };
@@ -84,7 +85,7 @@ class GraphView {
   }
 
   /** `changes` is highlighted. Returns the number of vertices drawn. */
-  show(state, changes, showDropped) {
+  show(state, changes, { showDropped, byCluster }) {
     const whole = this.run.positions !== null && state.links.size <= MOST_DRAWN_LINKS;
     const changed = [...changes.died, ...changes.joined, ...changes.other];
     const vertices = whole ? new Set(this.run.nodes.keys()) : state.excerpt(changed, EXCERPT_VERTICES);
@@ -99,16 +100,17 @@ class GraphView {
       this.drawLinks(links, state, changes, showDropped);
       this.drawVertices(state, changes);
     });
-    if (rearranged) {
-      this.places = whole ? this.run.positions : this.springPlaces();
-      this.fit();
-    }
+    const before = String(this.places);
+    if (whole) this.places = byCluster && state.vertices.size ? clusterPlaces(state) : this.run.positions;
+    else if (rearranged) this.places = this.springPlaces();
+    if (rearranged) this.fit();
+    else if (String(this.places) !== before) this.place(vertices.size <= MOST_ANIMATED_VERTICES);
     return vertices.size;
   }
 
   addVertices(vertices) {
     this.cy.elements().remove();
-    this.cy.style(graphStyle(this.run.colours, vertices.size, vertices.size <= EXCERPT_VERTICES));
+    this.cy.style(graphStyle(this.run.colours, vertices.size, vertices.size <= MOST_ANIMATED_VERTICES));
     this.cy.add([...vertices].map((vertex) => {
       const letters = [...this.run.nodes[vertex]];
       const name = letters.length > LONGEST_LABEL
@@ -139,19 +141,15 @@ class GraphView {
   }
 
   drawVertices(state, changes) {
-    const shared = new Set();
-    for (const [vertex, { base }] of state.vertices) {
-      if (base !== vertex && !state.stopped.has(vertex)) shared.add(base);
-    }
+    const centres = state.centres();
     for (const node of this.cy.nodes()) {
       const { vertex } = node.data("pick");
-      const base = state.vertices.get(vertex)?.base;
       const stopped = state.stopped.has(vertex);
-      const colour = shared.has(base) && !stopped ? this.clusterColour(base) : "#fff";
+      const colour = centres.has(vertex) ? this.clusterColour(centres.get(vertex)) : "#fff";
       if (node.data("colour") !== colour) node.data("colour", colour);
       setClasses(node, {
         stopped,
-        centre: base === vertex && shared.has(base) && !stopped,
+        centre: centres.get(vertex) === vertex,
         spoke: changes.spoke.has(vertex),
         dimmed: node.hasClass("dimmed"),
       });
@@ -184,10 +182,15 @@ class GraphView {
     return places;
   }
 
-  /** Spread the vertices over the view at zoom 1, so that marks and text keep their size. */
   fit() {
     if (!this.places) return;
     this.cy.resize();
+    this.place(false);
+    this.cy.viewport({ zoom: 1, pan: { x: this.cy.width() / 2, y: this.cy.height() / 2 } });
+  }
+
+  /** Spread the vertices over the view at zoom 1, so that marks and text keep their size. */
+  place(animated) {
     const nodes = this.cy.nodes();
     const placeOf = (node) => this.places[node.data("pick").vertex];
     const [x, y] = [this.container.clientWidth - 96, this.container.clientHeight - 76].map((room, axis) => {
@@ -201,11 +204,43 @@ class GraphView {
     this.cy.batch(() => nodes.forEach((node) => {
       const [across, up] = placeOf(node);
       const above = up > y.middle;
-      node.position({ x: (across - x.middle) * x.scale, y: (y.middle - up) * y.scale });
+      const position = { x: (across - x.middle) * x.scale, y: (y.middle - up) * y.scale };
+      node.stop(true);
+      if (animated) node.animate({ position }, { duration: 450, easing: "ease-in-out" });
+      else node.position(position);
       node.data({ side: above ? "top" : "bottom", gap: above ? -3 : 3 });
     }));
-    this.cy.viewport({ zoom: 1, pan: { x: this.cy.width() / 2, y: this.cy.height() / 2 } });
   }
+}
+
+/** Clusters take turns around a ring, each centre just outside, clear of the cross links. */
+function clusterPlaces(state) {
+  const centres = state.centres();
+  const clusters = new Map();
+  for (let vertex = 0; vertex < state.size; vertex += 1) {
+    const base = centres.get(vertex) ?? vertex;
+    clusters.set(base, [...clusters.get(base) ?? [], vertex]);
+  }
+  const sectors = [...clusters].sort(([a], [b]) => a - b).map(([base, members]) => {
+    const centre = members.length > 1 ? base : null;
+    return { centre, ring: members.filter((vertex) => vertex !== centre) };
+  });
+  const gap = sectors.length > 1 ? 0.5 : 0;
+  const slots = sectors.reduce((sum, { ring }) => sum + ring.length + gap, 0);
+  const places = [];
+  const put = (vertex, slot, radius) => {
+    const angle = (2 * Math.PI * slot) / slots;
+    places[vertex] = [radius * Math.sin(angle), radius * Math.cos(angle)];
+  };
+  let slot = 0;
+  for (const { centre, ring } of sectors) {
+    ring.forEach((vertex, at) => put(vertex, slot + at, 1));
+    // Spokes to a wide arc would cross the ring anyway, so its centre goes inside.
+    const share = ring.length / slots;
+    if (centre !== null) put(centre, slot + (ring.length - 1) / 2, share > 0.3 ? 0.7 * (1 - share) : 1.36);
+    slot += ring.length + gap;
+  }
+  return places;
 }
 
 /** Restyling is what costs, so leave an element alone unless its classes differ. */

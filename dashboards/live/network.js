@@ -59,6 +59,20 @@ class NetworkState {
     return count;
   }
 
+  /**
+   * The centre of each vertex's cluster, for clusters of two or more. A centre that has also joined
+   * another cluster belongs to both, and is shown with its own.
+   */
+  centres() {
+    const centres = new Map();
+    for (const [vertex, { base }] of this.vertices) {
+      if (base === vertex || this.stopped.has(vertex)) continue;
+      centres.set(base, base);
+      if (!centres.has(vertex)) centres.set(vertex, base);
+    }
+    return centres;
+  }
+
   /** A vertex's neighbours in the spanner. */
   neighbours(vertex) {
     if (!this.adjacent) {

@@ -11,7 +11,7 @@ function tile(name, value, note, tone = "") {
   );
 }
 
-/** `phase` is the one shown, or the last finished; `size` may be newer than that. */
+/** A phase under way has a `size`, but no measurements yet. */
 function showTiles(run, phase, size) {
   const time = (value) => (value === null || value === undefined ? "–" : `${formatNumber(value)} ${run.time_unit}`);
   const share = size.live ? ` (${Math.round((100 * size.kept) / size.live)}%)` : "";

@@ -20,6 +20,7 @@ class RunPage {
     byId("play").onclick = () => (this.present ? this.pin(Infinity) : this.togglePlaying());
     byId("fit").onclick = () => this.graph.fit();
     byId("show-dropped").onchange = () => this.render();
+    byId("by-cluster").onchange = () => this.render();
     byId("show-dropped").parentElement.hidden = run.links === null;
     document.addEventListener("keydown", (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
@@ -28,8 +29,14 @@ class RunPage {
     this.setRun(run);
   }
 
+  /** The last repair stays on show until the phase under way has changed something. */
   get newest() {
-    return this.run.phases.length - (this.present?.label ? 0 : 1);
+    const { phases } = this.run;
+    const { label, frame } = this.present ?? {};
+    const stirred = phases.length === 0
+      || (frame && (frame.links.length || frame.vertices.length
+        || frame.stopped.join() !== phases.at(-1).frame.stopped.join()));
+    return phases.length - (label && stirred ? 0 : 1);
   }
 
   get index() {
@@ -95,7 +102,7 @@ class RunPage {
     byId("phase-title").textContent = label ? `Phase ${index}: ${label}` : "No phase has finished";
     this.timeline.update(run.phases, this.present?.label ?? null);
     this.timeline.select(index);
-    showTiles(run, finished ?? run.phases.at(-1) ?? {}, { kept: state.links.size - dead, live: run.link_count - dead });
+    showTiles(run, finished ?? {}, { kept: state.links.size - dead, live: run.link_count - dead });
     showDetails(finished ?? {}, changes);
     showKey(run, state);
     for (const view of this.charts) view.select(Math.min(index, run.phases.length - 1));
@@ -105,7 +112,11 @@ class RunPage {
 
   renderGraph(state, changes) {
     const total = this.run.nodes.length;
-    const drawn = this.graph.show(state, changes, byId("show-dropped").checked);
+    const drawn = this.graph.show(state, changes, {
+      showDropped: byId("show-dropped").checked,
+      byCluster: byId("by-cluster").checked,
+    });
+    byId("by-cluster").parentElement.hidden = drawn < total || !state.vertices.size;
     const { text, vertices, links } = this.picked ? inspect(this.run, state, this.picked) : {};
     this.graph.focus(vertices, links);
     let hint = "Click a vertex for its state, or a dropped or dead link for its detour. Ctrl+wheel zooms.";

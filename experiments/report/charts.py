@@ -83,8 +83,8 @@ def _size(result: Result) -> Chart:
     kept = "spanner" if has_agents(result) else "in use"
     series = [
         Series(kept, column(phases, "spanner_count"), "line", palette.BLUE),
-        Series("live links", column(phases, "link_count"), "line", palette.GREY),
-        Series("t·n^(1+1/t)", [bound] * len(phases), "bound"),
+        Series("live", column(phases, "link_count"), "line", palette.GREY),
+        Series("O(t·n^(1+1/t))", [bound] * len(phases), "bound"),
     ]
     return Chart("size", "Size", "links", series)
 
@@ -99,7 +99,7 @@ def _stabilization(result: Result) -> Chart:
         Series("valid", column(phases, "valid_after"), "points", palette.BLUE),
         Series("silent", column(phases, "silent_after"), "points", palette.ORANGE),
         Series("routed", column(phases, "routed_after"), "points", palette.GREEN),
-        Series("bound on valid", bound, "bound"),
+        Series("bound", bound, "bound"),
     ]
     on_mininet = result["time_unit"] == "ms"
     return Chart("stabilization", "Stabilization", time_unit_name(result), series, on_mininet)
@@ -117,7 +117,7 @@ def _messages(result: Result) -> Chart:
     bound: Values = [bounds.messages(phase["link_count"], result["t"]) for phase in phases]
     series = [
         Series(f"{label} messages", column(phases, key), "bars", palette.BLUE),
-        Series("t·|E|", bound, "bound"),
+        Series("O(t·|E|)", bound, "bound"),
     ]
     return Chart("messages", "Messages", "per phase", series, logarithmic=True)
 
@@ -137,7 +137,7 @@ def _space(result: Result) -> Chart:
     bound: Values = [bounds.words(phase["max_degree"], result["t"]) for phase in phases]
     series = [
         Series("largest vertex", column(phases, "max_words"), "line", palette.BLUE),
-        Series("degree + t", bound, "bound"),
+        Series("O(degree + t)", bound, "bound"),
     ]
     return Chart("space", "Space", "words", series)
 

@@ -124,7 +124,7 @@ def _plot_vertices(axes: Axes, film: Film, positions: Positions) -> None:
         xs,
         ys,
         s=[size * (2 if vertex in colours else 1) for vertex in range(len(positions))],
-        c=[colours.get(bases.get(vertex, -1), "white") for vertex in range(len(positions))],
+        c=[colours.get(v) or colours.get(bases.get(v, v), "white") for v in range(len(positions))],
         edgecolors=palette.INK,
         linewidths=0.5,
         zorder=3,
@@ -158,7 +158,7 @@ def _add_legend(figure: Figure, handles: list[Artist], labels: list[str], column
 
 
 def _compact(value: float, _position: int) -> str:
-    return f"{value:,g}" if value < 10_000 else EngFormatter(sep="").format_eng(value)
+    return f"{value:g}" if value < 1000 else EngFormatter(sep="").format_eng(value)
 
 
 def _shortened(text: str, most: int) -> str:

@@ -15,5 +15,6 @@ GREY = "#8793a1"
 FAINT = "#cfd6de"
 
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, GREY)
-CLUSTERS = (SKY, GREEN, PURPLE, YELLOW, BLUE, ORANGE, VERMILION)
+CLUSTERS = (SKY, GREEN, PURPLE, YELLOW, "#5d4bb5", "#999933", "#882255", "#99dde0", BLUE, "#ddcc77")
+"""Orange and vermilion mark repairs and failures, so hues after Paul Tol's take their place."""
 LINKS = {"dropped": FAINT, "tree": INK, "cross": BLUE, "kept": BLUE, "dead": VERMILION}

@@ -1,6 +1,6 @@
 """The tables at the foot of a report: measured against bound, and how the run was made."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from spanlab.experiments import bounds
@@ -46,13 +46,13 @@ def _measures(result: Result, phase: Phase) -> Iterator[Measure]:
         ("spanner links", phase["spanner_count"], size_bound, "O(t·n^(1+1/t))"),
         ("messages", phase["messages"], bounds.messages(phase["link_count"], t), "O(t·|E|)"),
         (
-            "words a vertex",
+            "words per vertex",
             phase["max_words"],
             bounds.words(phase["max_degree"], t),
             "O(degree + t)",
         ),
         (
-            "tree links a vertex",
+            "tree links per vertex",
             # A weighted run keeps a tree for each weight class.
             None if result["weights"] else max(tree_edges, default=None),
             bounds.tree_edges_per_vertex(t),
@@ -78,14 +78,20 @@ def summary_tables(result: Result) -> list[dict[str, Any]]:
     """As the page's `tableCard` takes them."""
     measured = {
         "title": "Measured against bound",
-        "columns": ["quantity", "worst phase", "measured", "bound", "formula"],
-        "rows": against_bounds(result),
+        "columns": ["quantity", "worst phase", "measured", "bound", "formula", "ratio"],
+        "rows": [
+            [*each, each.measured / each.bound if each.bound else None]
+            for each in against_bounds(result)
+        ],
         "note": " ".join(_caveats(result)),
     }
     setup = {
         "title": "How this run was made",
         "columns": ["part", "values"],
-        "rows": [[part, _listed(values)] for part, values in _setup(result)],
+        "rows": [
+            ["settings", _listed(result["settings"])],
+            ["environment", _listed(result["environment"])],
+        ],
     }
     return [measured, setup] if measured["rows"] else [setup]
 
@@ -102,10 +108,6 @@ def _caveats(result: Result) -> Iterator[str]:
             "This campaign chose links by role, so it saw the protocol's coins: "
             "the paper's size bound does not cover that."
         )
-
-
-def _setup(result: Result) -> Iterable[tuple[str, Mapping[str, Any]]]:
-    return [("settings", result["settings"]), ("environment", result["environment"])]
 
 
 def _listed(values: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ from spanlab.experiments.report.charts import Chart, charts_of, has_agents, time
 from spanlab.experiments.report.frames import Film, Frame
 from spanlab.experiments.result_format import NamedEvent, Phase, Result
 from spanlab.topologies.model import Topology
+from spanlab.topologies.safe_text import counted
 
 MOST_DRAWN_VERTICES = 500
 """Past this the whole network is a blot, and a page shows the part that each phase changed."""
@@ -82,10 +83,6 @@ def chart_view(chart: Chart) -> dict[str, Any]:
     return {**vars(chart), "series": [vars(series) for series in chart.series]}
 
 
-def count_of(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def scheme_of(result: Result) -> str:
     """The protocol, or the baseline that stood in for it."""
     return result["protocol"] if has_agents(result) else str(result["settings"]["scheme"])
@@ -102,8 +99,8 @@ def verdict_of(result: Result) -> tuple[str, str]:
 
 def _facts(result: Result) -> list[str]:
     facts = [
-        count_of(len(result["nodes"]), "vertex", "vertices"),
-        count_of(len(result["edges"]), "weighted link" if result["weights"] else "link"),
+        counted(len(result["nodes"]), "vertex", "vertices"),
+        counted(len(result["edges"]), "weighted link" if result["weights"] else "link"),
         f"t = {result['t']}",
         f"{scheme_of(result)} {'protocol' if has_agents(result) else 'baseline'}",
         "Mininet" if result["backend"] == "mininet" else "simulator",
@@ -121,21 +118,22 @@ def _problems(result: Result) -> list[str]:
 
 def _phase_view(phase: Phase, frame: Frame) -> dict[str, Any]:
     fields: dict[str, Any] = dict(phase)
+    timed = len({event["at"] for event in phase["events"]}) > 1
     return {
         **{name: fields[name] for name in _PHASE_FIELDS if name in fields},
         "problems": _abridged(phase["problems"], MOST_LISTED),
-        "events": _abridged([_describe(event) for event in phase["events"]], MOST_LISTED),
+        "events": _abridged([_describe(event, timed) for event in phase["events"]], MOST_LISTED),
         "frame": frame_view(frame),
     }
 
 
-def _describe(event: NamedEvent) -> str:
+def _describe(event: NamedEvent, timed: bool) -> str:
     action = event["action"]
     if action == Action.WAIT:
         return f"wait until {event['at']:.3g} s"
     target = (" → " if action == Action.LOSS else " – ").join(event["target"])
     value = _VALUE_FORMATS.get(action, "").format(event["value"])
-    when = f"at {event['at']:.3g} s" if event["at"] else ""
+    when = f"at {event['at']:.3g} s" if timed else ""
     return " ".join(filter(None, [action.replace("_", " "), target, value, when]))
 
 

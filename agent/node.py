@@ -3,38 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from spanlab.agent import wire
 from spanlab.agent.addresses import ETHERNET_HEADER_BYTES, arrival_port, ethernet_header
+from spanlab.agent.answers import History, Pulse
 from spanlab.agent.frames import UNKNOWN_VERTEX, Frame, wire_bytes
 from spanlab.agent.protocols.base import Message, Protocol, Role
 from spanlab.agent.protocols.kinds import kind_name
 from spanlab.agent.reports import ClaimChange, NodeReport
 from spanlab.agent.session import Session
-
-
-class Pulse(NamedTuple):
-    """What deciding on silence needs to know."""
-
-    activity: int
-    """Grows with every protocol event."""
-    backlog: int
-    ports: frozenset[int]
-    sessions: dict[int, tuple[int, int]]
-    """Own and peer's nonce, by port."""
-    claimed_ports: frozenset[int]
-
-
-@dataclass
-class History:
-    """What happened since it was last collected."""
-
-    changes: list[ClaimChange] = field(default_factory=list)
-    messages: Counter[str] = field(default_factory=Counter)
-    last_arrival: float | None = None
-    longest_hop: float | None = None
 
 
 class Node:

@@ -1,0 +1,115 @@
+"""The OpenFlow 1.3 app, for Ryu and os-ken alike. It only queues events for the coordinator."""
+
+import contextlib
+import math
+import os
+import pickle
+import socket
+import time
+import traceback
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from spanlab.agent.channel import Channel, listen
+from spanlab.controller import framework
+from spanlab.controller.config import CONFIG_VARIABLE, ControllerConfig
+from spanlab.controller.coordinator import Coordinator
+from spanlab.controller.framework import events, handler, hub, ofproto
+from spanlab.controller.metrics import exposition
+
+MAX_EVENTS_PER_ROUND = 10_000
+
+_MESSAGES = {
+    events.EventOFPGroupDescStatsReply: Coordinator.groups_described,
+    events.EventOFPPortDescStatsReply: Coordinator.ports_described,
+    events.EventOFPPortStatus: Coordinator.port_status,
+    events.EventOFPBarrierReply: Coordinator.barrier_answered,
+    events.EventOFPErrorMsg: Coordinator.refused,
+}
+
+
+def read_config() -> ControllerConfig:
+    config: ControllerConfig = pickle.loads(Path(os.environ[CONFIG_VARIABLE]).read_bytes())
+    return config
+
+
+class SpannerForwarding(framework.App):  # type: ignore[misc]
+    OFP_VERSIONS: ClassVar[list[int]] = [ofproto.OFP_VERSION]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._config = read_config()
+        self._coordinator = Coordinator(self._config)
+        self._jobs = hub.Queue()
+
+    def start(self) -> Any:
+        super().start()
+        hub.spawn(self._accept, listen(self._config.socket))
+        return hub.spawn(self._decide)
+
+    @handler.set_ev_cls(  # type: ignore[untyped-decorator]
+        events.EventOFPStateChange, [handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER]
+    )
+    def on_connection(self, event: Any) -> None:
+        connected = event.state == handler.MAIN_DISPATCHER
+        react = self._coordinator.switch_connected if connected else self._coordinator.switch_left
+        self._jobs.put(partial(react, event.datapath))
+
+    @handler.set_ev_cls(list(_MESSAGES), handler.MAIN_DISPATCHER)  # type: ignore[untyped-decorator]
+    def on_message(self, event: Any) -> None:
+        self._jobs.put(partial(_MESSAGES[type(event)], self._coordinator, event.msg))
+
+    def _decide(self) -> None:
+        try:
+            while True:
+                self._run_jobs(until=self._coordinator.work())
+        except Exception:
+            # The frameworks would log this and leave a controller that decides nothing.
+            traceback.print_exc()
+            os._exit(1)
+
+    def _run_jobs(self, until: float) -> None:
+        patience = None if until == math.inf else max(until - time.monotonic(), 0)
+        with contextlib.suppress(hub.QueueEmpty):
+            self._jobs.get(timeout=patience)()
+            for _ in range(MAX_EVENTS_PER_ROUND):
+                self._jobs.get(block=False)()
+
+    def _accept(self, listener: socket.socket) -> None:
+        while True:
+            hub.spawn(self._serve, Channel(listener.accept()[0]))
+
+    def _serve(self, channel: Channel) -> None:
+        with contextlib.suppress(OSError):
+            verb, *arguments = channel.receive()
+            if verb == "agent":
+                self._serve_agent(arguments[0], channel)
+            while True:
+                self._jobs.put(partial(self._answer, channel, verb, arguments))
+                verb, *arguments = channel.receive()
+        self._jobs.put(channel.close)
+
+    def _serve_agent(self, vertex: int, channel: Channel) -> None:
+        self._jobs.put(partial(self._coordinator.agent_connected, vertex, channel))
+        try:
+            while True:
+                _, ports = channel.receive()
+                self._jobs.put(partial(self._coordinator.claims, vertex, ports))
+        finally:
+            self._jobs.put(partial(self._coordinator.agent_left, vertex, channel))
+
+    def _answer(self, channel: Channel, verb: str, arguments: list[Any]) -> None:
+        coordinator = self._coordinator
+        answers: dict[str, Callable[..., object]] = {
+            "status": coordinator.status,
+            "history": coordinator.ledger.collect,
+            "metrics": lambda: exposition(coordinator.status().stats),
+            "release": coordinator.release,
+            "set_link": coordinator.set_link,
+            "set_weight": coordinator.set_weight,
+        }
+        answer = answers[verb](*arguments)
+        with contextlib.suppress(OSError):
+            channel.send(answer)

@@ -1,0 +1,217 @@
+"""The controller's one thread of decisions: it hears switches and agents, and paces the routing."""
+
+import contextlib
+import math
+import time
+from typing import Any
+
+from spanlab.agent.channel import Channel
+from spanlab.controller import openflow, pipeline
+from spanlab.controller.config import ControllerConfig, ControllerStatus
+from spanlab.controller.framework import ofproto
+from spanlab.controller.ledger import Ledger
+from spanlab.controller.programmer import Programmer
+from spanlab.controller.switch_connection import SwitchConnection
+from spanlab.controller.tables import SwitchTables
+from spanlab.controller.view import View
+from spanlab.controller.wiring import Link, vertex_of
+
+ANSWER_PATIENCE = 0.004
+"""An agent's answer to a dead port usually holds the repair, and is worth this short wait."""
+FLOOD_DELAY = 0.02
+"""Flooding touches every switch, so it waits until unicast has been repaired."""
+REUNION_PATIENCE = 5.0
+"""How long a new controller leaves the old flows alone while it waits to hear from everyone."""
+MAX_UNCONFIRMED = 2000
+SLOW_ROUTING = 0.02
+
+
+class Coordinator:
+    def __init__(self, config: ControllerConfig) -> None:
+        self._config = config
+        self._wiring = config.wiring
+        self._view = View(config)
+        self.ledger = Ledger()
+        self._programmer = Programmer(config, self.ledger)
+        self._switches: dict[int, SwitchConnection] = {}
+        self._met: set[int] = set()
+        self._agents: dict[int, Channel] = {}
+        self._errors: list[str] = []
+        self._held = config.held
+        self._routes_due = self._flooding_due = False
+        self._unanswered: set[int] = set()
+        self._answers_due_at = self._rested_at = self._flood_at = 0.0
+        self._reunion_ends = time.monotonic() + REUNION_PATIENCE
+
+    def switch_connected(self, datapath: Any) -> None:
+        vertex = vertex_of(datapath.id)
+        if 0 <= vertex < len(self._wiring.switches):
+            self._switches[vertex] = SwitchConnection(datapath, returning=vertex in self._met)
+            self._met.add(vertex)
+
+    def switch_left(self, datapath: Any) -> None:
+        if self._connection(datapath):
+            del self._switches[vertex_of(datapath.id)]
+
+    def _connection(self, datapath: Any) -> SwitchConnection | None:
+        switch = self._switches.get(vertex_of(datapath.id or 0))
+        return switch if switch and switch.datapath is datapath else None
+
+    def groups_described(self, reply: Any) -> None:
+        if switch := self._connection(reply.datapath):
+            ids = (group.group_id for group in reply.body)
+            switch.groups_found += [i for i in ids if i >= openflow.FIRST_GROUP_ID]
+
+    def ports_described(self, reply: Any) -> None:
+        if not (switch := self._connection(reply.datapath)) or switch.tables is not None:
+            return
+        vertex = vertex_of(reply.datapath.id)
+        for port in reply.body:
+            switch.port_addresses[port.port_no] = port.hw_addr
+            self._view.set_port(vertex, port.port_no, openflow.has_carrier(port))
+        if reply.flags & ofproto.OFPMPF_REPLY_MORE:
+            return
+        switch.tables = SwitchTables(switch.groups_found)
+        if self._config.scheme == "rstp":
+            self.ledger.flows_sent(switch.change(pipeline.learning_switch_flows()))
+        else:
+            self.ledger.flows_sent(
+                switch.change(pipeline.fixed_flows(self._wiring.switches[vertex]))
+            )
+        self._tell_all_ports(vertex)
+        self._routes_due = True
+
+    def port_status(self, status: Any) -> None:
+        if not (switch := self._connection(status.datapath)):
+            return
+        vertex, port = vertex_of(status.datapath.id), status.desc.port_no
+        switch.port_addresses[port] = status.desc.hw_addr
+        up = status.reason != ofproto.OFPPR_DELETE and openflow.has_carrier(status.desc)
+        if self._view.set_port(vertex, port, up):
+            self.ledger.port_status_heard()
+            self._tell(vertex, [port])
+            self._routes_due = True
+
+    def barrier_answered(self, reply: Any) -> None:
+        switch = self._connection(reply.datapath)
+        if switch and switch.unconfirmed.pop(reply.xid, 0):
+            self.ledger.flows_confirmed()
+
+    def refused(self, error: Any) -> None:
+        if self._connection(error.datapath):
+            name = self._wiring.switches[vertex_of(error.datapath.id)].name
+            self._errors.append(f"switch {name} sent OpenFlow error {error.type}/{error.code}")
+
+    def agent_connected(self, vertex: int, channel: Channel) -> None:
+        self._agents[vertex] = channel
+        self._tell_all_ports(vertex)
+
+    def agent_left(self, vertex: int, channel: Channel) -> None:
+        """Its last claims stand, so that traffic goes on flowing through its switch."""
+        if self._agents.get(vertex) is channel:
+            del self._agents[vertex]
+
+    def claims(self, vertex: int, ports: frozenset[int]) -> None:
+        self.ledger.claims_heard()
+        self._unanswered.discard(vertex)
+        if self._view.claimed_ports.get(vertex) != ports:
+            self._view.claimed_ports[vertex] = ports
+            self._routes_due = True
+
+    def _tell_all_ports(self, vertex: int) -> None:
+        self._tell(vertex, list(self._wiring.switches[vertex].neighbours))
+
+    def _tell(self, vertex: int, ports: list[int]) -> None:
+        switch = self._switches.get(vertex)
+        if self._held or vertex not in self._agents or not switch or switch.tables is None:
+            return
+        with contextlib.suppress(OSError):  # its reader will report that it left
+            self._agents[vertex].send({p: self._view.port_weight(vertex, p) for p in ports})
+        self.ledger.agent_told()
+        now = time.monotonic()
+        if now >= self._answers_due_at:
+            self._unanswered.clear()
+            self._answers_due_at = now + ANSWER_PATIENCE
+        self._unanswered.add(vertex)
+
+    def release(self) -> None:
+        self._held, self._routes_due = False, True
+        for vertex in self._agents:
+            self._tell_all_ports(vertex)
+
+    def set_link(self, link: Link, up: bool) -> bool:
+        """Return False if one of its switches is not connected."""
+        if not self._ready_switches().keys() >= set(link):
+            return False
+        # One end going down takes the carrier from both, as pulling a plug does.
+        for vertex, neighbour in (link, link[::-1]) if up else (link,):
+            self._switches[vertex].set_port(self._wiring.port(vertex, neighbour), up)
+            self.ledger.port_mod_sent()
+        return True
+
+    def set_weight(self, link: Link, weight: float) -> None:
+        self._view.weights[link] = weight
+        for vertex, neighbour in link, link[::-1]:
+            self._tell(vertex, [self._wiring.port(vertex, neighbour)])
+        self._routes_due = True
+
+    def work(self) -> float:
+        """Do what is due. Return when to be called again, if no event comes first."""
+        if self._held or self._config.scheme == "rstp":
+            self._routes_due = False
+        if self._routes_due:
+            started = time.monotonic()
+            if started < (due := self._routing_allowed_at()):
+                return due
+            self._programmer.send_routes(self._view.forwarding_links(), self._ready_switches())
+            self._routes_due, self._flooding_due, self._reunion_ends = False, True, 0.0
+            # In a big network, resting lets changes gather instead of being routed one by one.
+            spent = time.monotonic() - started
+            self._rested_at = started + 3 * spent if spent > SLOW_ROUTING else 0.0
+            self._flood_at = time.monotonic() + FLOOD_DELAY
+        if self._flooding_due:
+            if time.monotonic() < self._flood_at:
+                return self._flood_at
+            self._programmer.send_flooding(self._ready_switches())
+            self._flooding_due = False
+        return math.inf
+
+    def _routing_allowed_at(self) -> float:
+        if sum(sum(s.unconfirmed.values()) for s in self._switches.values()) > MAX_UNCONFIRMED:
+            return math.inf
+        return max(
+            self._rested_at,
+            self._answers_due_at if self._unanswered else 0.0,
+            self._reunion_ends if self._reunion_ends and not self._heard_from_all() else 0.0,
+        )
+
+    def _ready_switches(self) -> dict[int, SwitchConnection]:
+        return {v: switch for v, switch in self._switches.items() if switch.tables is not None}
+
+    def _heard_from_all(self) -> bool:
+        linked = {vertex for vertex, ports in enumerate(self._view.up_ports) if ports}
+        silent = linked - self._view.claimed_ports.keys()
+        return not self._missing_switch() and not (silent and self._config.scheme == "spanner")
+
+    def _missing_switch(self) -> str:
+        ready = self._ready_switches()
+        for vertex, switch in enumerate(self._wiring.switches):
+            if vertex not in ready:
+                return f"switch {switch.name} has not connected to the controller"
+        return ""
+
+    def status(self) -> ControllerStatus:
+        stats = self.ledger.stats
+        stats.switches_connected = len(self._ready_switches())
+        stats.agents_connected = len(self._agents)
+        unconfirmed = any(switch.unconfirmed for switch in self._switches.values())
+        working = self._routes_due or self._flooding_due or unconfirmed
+        return ControllerStatus(
+            self._missing_switch()
+            or ("the controller is still changing routes" if working else ""),
+            time.monotonic() - self.ledger.last_activity,
+            [set(ports) for ports in self._view.up_ports],
+            dict(self._view.claimed_ports),
+            list(self._errors),
+            stats,
+        )

@@ -1,0 +1,58 @@
+"""The controller's counters, and the times of what it did."""
+
+import time
+from collections.abc import Set
+
+from spanlab.controller.config import ControllerHistory
+from spanlab.controller.stats import ControllerStats
+from spanlab.controller.wiring import Link
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.stats = ControllerStats()
+        self.last_activity = time.monotonic()
+        self._history = ControllerHistory()
+
+    def collect(self) -> ControllerHistory:
+        history, self._history = self._history, ControllerHistory()
+        return history
+
+    def _note(self, moment: str, messages: int) -> None:
+        self.last_activity = self._history.moments[moment] = time.monotonic()
+        self._history.control_messages += messages
+
+    def port_mod_sent(self) -> None:
+        self.stats.port_mods += 1
+        self._note("port_mod", 0)  # it causes the failure, so it is no part of the cost
+
+    def port_status_heard(self) -> None:
+        self.stats.port_statuses += 1
+        self.last_activity = time.monotonic()
+        self._history.moments.setdefault("port_status", self.last_activity)
+        self._history.control_messages += 1
+
+    def agent_told(self) -> None:
+        self._history.control_messages += 1
+
+    def claims_heard(self) -> None:
+        self.stats.agent_reports += 1
+        self._note("claims", 1)
+
+    def flows_sent(self, count: int) -> None:
+        if count:
+            self.stats.flow_mods += count
+            self._history.flow_mods += count
+            self._note("flows_sent", count)
+
+    def flows_confirmed(self) -> None:
+        self._note("confirmed", 0)
+
+    def routes_computed(self, seconds: float) -> None:
+        self.stats.route_computations += 1
+        self.stats.route_seconds += seconds
+
+    def links_changed(self, before: Set[Link], after: Set[Link]) -> None:
+        now = time.monotonic()
+        self._history.link_changes += [(now, link, link in after) for link in before ^ after]
+        self.stats.forwarding_links = len(after)

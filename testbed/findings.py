@@ -1,0 +1,26 @@
+"""What a lab hands back across the namespace boundary. Times are on the monotonic clock."""
+
+from dataclasses import dataclass
+
+from spanlab.agent.answers import History
+from spanlab.agent.reports import NodeReport
+from spanlab.controller.config import ControllerHistory
+from spanlab.controller.wiring import Link
+
+
+@dataclass
+class Activity:
+    agents: History
+    controller: ControllerHistory
+    nodes: dict[int, NodeReport]
+
+
+@dataclass
+class Inspection:
+    dead_links: set[Link]
+    forwarding: set[Link]
+    unreachable: list[tuple[int, int]]
+    probed_pairs: int
+    problems: list[str]
+    busiest_link: Link | None
+    busiest_link_routes: int

@@ -37,8 +37,9 @@ class _WholeGzip(gzip.GzipFile):
     def read(self, size: int | None = -1) -> bytes:
         try:
             return super().read(size)
-        except EOFError as error:  # which Scapy would take for the capture's proper end
-            raise zlib.error(error) from None
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            # Scapy would take any of these for the capture's end.
+            raise Scapy_Exception(error) from None
 
 
 def _open(path: Path) -> io.BufferedIOBase:
@@ -56,7 +57,7 @@ def read_capture(path: Path) -> Iterator[Record]:
                 if link_type != DLT_EN10MB:
                     raise InputError(f"{path}: link type {link_type} is not Ethernet")
                 yield Record(number, time, data)
-    except (Scapy_Exception, struct.error, zlib.error, gzip.BadGzipFile) as error:
+    except (Scapy_Exception, struct.error, EOFError) as error:
         raise InputError(f"{path}: not a whole pcap or pcapng capture ({error})") from None
 
 

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from spanlab.experiments.mininet_backend import MininetBackend
 
 _CHOICE_KEYS = ("random", "among", "vertex", "next")
+_STEP_KEYS = ("settle", "label", "expect")
 
 
 class Lab:
@@ -64,9 +65,9 @@ class Lab:
         self._topology = _topology_of(topology, checked.seed, weight)
         own = {str(node): node for node in topology} if isinstance(topology, nx.Graph) else {}
         self._nodes: list[Hashable] = [own.get(name, name) for name in self._topology.nodes]
-        self._tuple_nodes = {node for node in self._nodes if isinstance(node, tuple)}
+        self._names = set(self._topology.nodes)
         self._scope = Scope(self._topology)
-        outline = {"name": "script", "traffic": traffic, "expect": expect or {}, "steps": []}
+        outline = {"name": "script", "traffic": traffic, "expect": dict(expect or {}), "steps": []}
         self._plan = plan_from_data(self._plain(outline), self._topology, checked.seed)
         self._plan.open_ended = True
         folder = None if out is None else Path(out)
@@ -122,7 +123,7 @@ class Lab:
     def step(self, step: Mapping[str, object]) -> Phase:
         """Carry out any step of a campaign file, and return its last phase."""
         self._require_running()
-        steps = read_steps(from_data([self._plain(step)], "step"), self._scope)
+        steps = read_steps(from_data([self._plain(dict(step))], "step"), self._scope)
         self._refuse_impossible(steps)
         for each in steps:
             self._carry_out(each)
@@ -176,6 +177,7 @@ class Lab:
         return self._mininet().run_command(self._number(vertex), argv, timeout)
 
     def _verb(self, verb: str, named: object, options: dict[str, object]) -> Phase:
+        from_data(dict.fromkeys(options), verb).mapping(_CHOICE_KEYS + _STEP_KEYS)
         choice = {key: options.pop(key) for key in _CHOICE_KEYS if key in options}
         if choice and named != ():
             raise InputError(f"{verb}: give names or a choice such as random=2, not both")
@@ -192,10 +194,8 @@ class Lab:
             return {key: self._plain(item) for key, item in value.items()}
         if isinstance(value, str) or not isinstance(value, Iterable):
             return value
-        if isinstance(value, tuple) and self._tuple_nodes:
-            with_hash = all(isinstance(item, Hashable) for item in value)
-            if with_hash and value in self._tuple_nodes:
-                return str(value)
+        if isinstance(value, tuple | frozenset) and str(value) in self._names:
+            return str(value)
         items = sorted(value, key=str) if isinstance(value, set | frozenset) else value
         return [self._plain(item) for item in items]
 

@@ -28,6 +28,7 @@ NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _HARMLESS_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map"))}
 _MERGE_KEY = "<<"
+_TOO_DEEP = f"nested past the limit of {MAX_DEPTH} levels"
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +139,9 @@ def parse_document(text: str, source: str) -> Node:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:
     line = error.problem_mark.line if error.problem_mark else 0
     cause = f"not valid YAML: {error.problem}"
-    if error.context_mark and error.context_mark.line != line:
+    if "nesting depth" in cause:  # newer libyaml looks ahead, and meets its own limit first
+        cause = _TOO_DEEP
+    elif error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
     if re.match(r" *\t", "".join(text.split("\n")[line : line + 1])):
         cause += "; indent with spaces, not tabs"
@@ -225,7 +228,7 @@ def _paired(children: list[Node]) -> dict[str, Node]:
 
 def _check_limits(here: Node, values: int, depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise here.error(f"nested past the limit of {MAX_DEPTH} levels")
+        raise here.error(_TOO_DEEP)
     if values > MAX_VALUES:
         raise here.error(f"past the limit of {MAX_VALUES:,} values, with aliases expanded")
 

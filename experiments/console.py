@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Self
 from spanlab.experiments.backend import Backend
 from spanlab.experiments.observer import Observer
 from spanlab.experiments.result_format import Phase, Result
+from spanlab.experiments.runner import Experiment
+from spanlab.experiments.store import RESULT_FILE
 from spanlab.topologies.safe_text import counted, printable
 
 if TYPE_CHECKING:
@@ -137,3 +139,15 @@ def outcome(result: Result, saved_phases: int) -> str:
     if result["status"] != "finished":
         return f"{result['status']}; kept {counted(saved_phases, 'finished phase')}"
     return f"all checks held in {counted(len(phases), 'phase')}"
+
+
+def run_on_screen(experiment: Experiment) -> None:
+    """Run the whole plan with a table, and however it ends, say what was kept and where."""
+    try:
+        with Screen() as screen, experiment:
+            experiment.observers.insert(0, PhaseTable(screen))
+            experiment.run_plan()
+    finally:
+        if experiment.out is not None and experiment.saved_phases:
+            print(printable(outcome(experiment.result, experiment.saved_phases)))
+            print(printable(f"result: {experiment.out / RESULT_FILE}"), flush=True)

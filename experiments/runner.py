@@ -4,7 +4,7 @@ import platform
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -17,7 +17,14 @@ from spanlab.experiments.folders import check_folder, held_folder
 from spanlab.experiments.observer import Observer
 from spanlab.experiments.plan import Plan, PlannedPhase, RoleView
 from spanlab.experiments.result_format import FORMAT, Phase, Result
-from spanlab.experiments.settings import Settings, check_settings, protocol_spec, stretch_bound
+from spanlab.experiments.settings import (
+    Settings,
+    check_settings,
+    protocol_spec,
+    settings_as_data,
+    stretch_bound,
+)
+from spanlab.experiments.simulator.backend import SimBackend
 from spanlab.experiments.store import RESULT_FILE, ResultStore
 from spanlab.testbed.errors import MachineError
 from spanlab.topologies.errors import InputError
@@ -26,8 +33,6 @@ from spanlab.topologies.model import Link, Topology
 
 def backend_class(settings: Settings) -> type[Backend]:
     if settings.backend == "sim":
-        from spanlab.experiments.simulator.backend import SimBackend
-
         return SimBackend
     from spanlab.experiments.mininet_backend import MininetBackend
 
@@ -45,8 +50,10 @@ def _make_backend(topology: Topology, settings: Settings, pcap: Path | None) -> 
     if settings.backend == "sim":
         if pcap is not None:
             raise InputError("the simulator sends no frames to capture: --pcap needs Mininet")
-        return backend_class(settings)(topology, settings)  # type: ignore[call-arg]
-    return backend_class(settings)(topology, settings, pcap=pcap)  # type: ignore[call-arg]
+        return SimBackend(topology, settings)
+    from spanlab.experiments.mininet_backend import MininetBackend
+
+    return MininetBackend(topology, settings, pcap)
 
 
 class Experiment:
@@ -241,7 +248,7 @@ class Experiment:
                 {"source": names[s.source], "destination": names[s.destination], "rate": s.rate}
                 for s in self._streams()
             ],
-            settings=asdict(settings),
+            settings=settings_as_data(settings),
             environment={"spanlab": spanlab.__version__, "python": platform.python_version()},
             detail="full" if self._judge.whole else "changes",
             problems=[],

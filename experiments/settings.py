@@ -1,7 +1,7 @@
 """Everything that shapes a run, apart from its topology and campaign."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from spanlab.agent.protocols.spec import ProtocolSpec
@@ -41,6 +41,8 @@ class Settings:
     # Mininet only.
     controller: str = "auto"
     """auto, ryu or os-ken."""
+    controller_apps: tuple[str, ...] = ()
+    """The user's own Ryu apps, as module names or .py files."""
     scheme: str = "spanner"
     """spanner, or a baseline without agents: full, recompute or rstp."""
     datapath: str = "auto"
@@ -87,6 +89,8 @@ def check_settings(settings: Settings) -> None:
         raise InputError(str(error)) from None
     if settings.backend == "sim" and settings.scheme != "spanner":
         raise InputError(f"the scheme {settings.scheme} needs real switches: use --backend mininet")
+    if settings.backend == "sim" and settings.controller_apps:
+        raise InputError("the simulator has no controller to run apps: use --backend mininet")
 
 
 def _wanted_instead(name: str, value: object) -> str | None:
@@ -94,6 +98,9 @@ def _wanted_instead(name: str, value: object) -> str | None:
         return None if value in CHOICES[name] else f"one of {', '.join(CHOICES[name])}"
     if name == "protocol":
         return None if isinstance(value, str) else "lean, elkin or module:Class"
+    if name == "controller_apps":
+        fits = isinstance(value, tuple | list) and all(isinstance(app, str) for app in value)
+        return None if fits else "a list of module names or .py files"
     if name == "p":
         return None
     whole = name in _WHOLE_NUMBERS
@@ -114,7 +121,11 @@ def settings_from_data(data: Mapping[str, Any]) -> Settings:
             raise InputError(f"no setting {name!r}{nearest(str(name), known)}")
     settings = Settings(**{**data, "p": str(data.get("p", Settings.p))})
     check_settings(settings)
-    return settings
+    return replace(settings, controller_apps=tuple(settings.controller_apps))
+
+
+def settings_as_data(settings: Settings) -> dict[str, Any]:
+    return asdict(settings) | {"controller_apps": list(settings.controller_apps)}
 
 
 def protocol_spec(settings: Settings, topology: Topology) -> ProtocolSpec:

@@ -101,7 +101,7 @@ class Detours:
                         users = self._users.get(flip.link, ())
                         suspects.update([flip.link], users, borrowers.pop(flip.link, ()))
                 if not all(self._still_spanned(e, rerouted, borrowers) for e in suspects):
-                    return time
+                    return float(time)
             return -math.inf
         finally:
             for flip in reversed(undone):

@@ -5,21 +5,20 @@ import signal
 import threading
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import fields, replace
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from spanlab.experiments.settings import CHOICES, Settings, check_settings
-from spanlab.topologies.errors import InputError
+from spanlab.experiments.settings import CHOICES, Settings, settings_from_data
 from spanlab.topologies.model import Topology
 from spanlab.topologies.safe_text import printable
 
 if TYPE_CHECKING:
     from spanlab.experiments.monitoring.monitor import Monitor
     from spanlab.experiments.plan import Plan
-    from spanlab.experiments.runner import Experiment
 
 DEFAULTS = Settings()
+CAPTURE_FILE = "capture.pcap"
 
 # By group and setting: the value's type, its name in --help, and the help.
 _FLAGS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
@@ -75,6 +74,14 @@ def add_settings_arguments(parser: argparse.ArgumentParser, without: Collection[
                     choices=CHOICES.get(name),
                     help=text if default is None else f"{text} (default: {default})",
                 )
+        if title == "Mininet":
+            group.add_argument(
+                "--controller-app",
+                dest="controller_apps",
+                action="append",
+                metavar="APP",
+                help="also run your own controller app, a module or a .py file; may be repeated",
+            )
 
 
 def add_folder_arguments(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
@@ -104,16 +111,15 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
         "--prometheus", action="store_true", help="run Prometheus, with its data in DIR/prometheus"
     )
     group.add_argument(
-        "--pcap", type=Path, metavar="FILE", help="capture the agents' frames; see spanlab decode"
+        "--pcap", action="store_true", help=f"record the agents' frames in DIR/{CAPTURE_FILE}"
     )
 
 
 def settings_from(args: argparse.Namespace, base: Settings = DEFAULTS) -> Settings:
     """`base`, changed by the flags that were given."""
     given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
-    settings = replace(base, **{name: value for name, value in given.items() if value is not None})
-    check_settings(settings)
-    return settings
+    changes = {name: value for name, value in given.items() if value is not None}
+    return settings_from_data(asdict(base) | changes)
 
 
 @contextmanager
@@ -133,36 +139,31 @@ def ended_like_ctrl_c() -> Iterator[None]:
 
 def run_plan(args: argparse.Namespace, topology: Topology, plan: "Plan", settings: Settings) -> int:
     """Run with the table, the live page and the report, and return the exit status."""
-    from spanlab.experiments.folders import default_folder
+    from spanlab.experiments.console import run_on_screen
+    from spanlab.experiments.folders import check_folder, default_folder
     from spanlab.experiments.runner import Experiment
 
     out = args.out or default_folder(topology.name)
-    _check_pcap(args.pcap, args.force)
-    experiment = Experiment(
-        topology, settings, out, plan=plan, overwrite=args.force, pcap=args.pcap
-    )
+    pcap = out / CAPTURE_FILE if args.pcap else None
+    check_folder(out, CAPTURE_FILE if args.pcap and not args.force else None)
+    experiment = Experiment(topology, settings, out, plan=plan, overwrite=args.force, pcap=pcap)
     with ended_like_ctrl_c(), ExitStack() as stack:
         if monitor := _serve(args, settings, out, stack):
             experiment.observers.append(monitor)
-        _run_on_screen(experiment, out)
-        _write_report(out, wanted=not args.no_report)
+        try:
+            run_on_screen(experiment)
+        finally:
+            if args.force and experiment.saved_phases:
+                _remove_leftovers(out, keep_capture=args.pcap)
+        if not args.no_report:
+            from spanlab.experiments.report.build import write_report
+
+            print(printable(f"report: {write_report(out)}"), flush=True)
         if monitor and args.hold:
             with suppress(KeyboardInterrupt):
                 print(f"still serving {monitor.url}; press Ctrl-C to stop", flush=True)
                 threading.Event().wait()
     return 0 if experiment.result["ok"] else 1
-
-
-def _check_pcap(pcap: Path | None, force: bool) -> None:
-    from spanlab.experiments.folders import check_folder
-
-    if pcap is None:
-        return
-    check_folder(pcap.parent)
-    if pcap.is_dir():
-        raise InputError(f"--pcap needs a file name, and {pcap} is a folder")
-    if pcap.is_file() and not force:
-        raise InputError(f"{pcap} exists; choose another --pcap, or pass --force to replace it")
 
 
 def _serve(
@@ -180,22 +181,8 @@ def _serve(
     return monitor
 
 
-def _run_on_screen(experiment: "Experiment", out: Path) -> None:
-    from spanlab.experiments.console import PhaseTable, Screen, outcome
-    from spanlab.experiments.store import RESULT_FILE
-
-    try:
-        with Screen() as screen, experiment:
-            experiment.observers.insert(0, PhaseTable(screen))
-            experiment.run_plan()
-    finally:
-        if experiment.saved_phases:
-            print(printable(outcome(experiment.result, experiment.saved_phases)))
-            print(printable(f"result: {out / RESULT_FILE}"), flush=True)
-
-
-def _write_report(out: Path, wanted: bool) -> None:
-    if wanted:
-        from spanlab.experiments.report.build import write_report
-
-        print(printable(f"report: {write_report(out)}"), flush=True)
+def _remove_leftovers(out: Path, keep_capture: bool) -> None:
+    """The replaced run's page and capture would pass for this run's."""
+    (out / "report.html").unlink(missing_ok=True)
+    if not keep_capture:
+        (out / CAPTURE_FILE).unlink(missing_ok=True)

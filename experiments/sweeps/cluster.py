@@ -1,0 +1,68 @@
+"""Runs jobs on a Dask cluster. Its scheduler gives a lost worker's jobs to the others."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from importlib import import_module
+from itertools import islice
+from typing import Any
+
+from spanlab.experiments.sweeps.jobs import Job, Outcome, run_job
+from spanlab.testbed.errors import MachineError
+from spanlab.topologies.errors import InputError, shown
+from spanlab.topologies.safe_text import counted
+
+CONNECT_SECONDS = 10
+SUBMITTED_AT_ONCE = 2000
+
+
+def _distributed() -> Any:
+    try:
+        return import_module("distributed")
+    except ImportError:
+        raise MachineError("--scheduler needs Dask: pip install 'spanlab[cluster]'") from None
+
+
+@contextmanager
+def connected(address: str, say: Callable[[str], None]) -> Iterator[Any]:
+    client_class = _distributed().Client
+    try:
+        client = client_class(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{shown(address)} is no Dask scheduler address: {error}") from None
+    except (OSError, RuntimeError) as error:
+        raise MachineError(f"no Dask scheduler answers at {shown(address)}: {error}") from None
+    with client:
+        workers = len(client.nthreads())
+        say(f"{address} has {counted(workers, 'worker')}{'' if workers else ' yet: waiting'}")
+        yield client
+
+
+def run_on_cluster(jobs: Iterable[Job], client: Any) -> Generator[tuple[Job, Outcome], None, None]:
+    waiting = iter(jobs)
+    submitted: dict[str, Job] = {}
+    finishing = _distributed().as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for job in islice(waiting, count):
+            future = client.submit(run_job, job, pure=False)
+            submitted[future.key] = job
+            finishing.add(future)
+
+    submit(SUBMITTED_AT_ONCE)
+    for future in finishing:
+        yield submitted.pop(future.key), _outcome(future)
+        future.release()
+        submit(1)
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except CancelledError:
+        raise MachineError("lost the Dask scheduler; run the sweep again to resume") from None
+    except _distributed().KilledWorker:
+        return Outcome(None, "every worker that took it died")
+    except Exception as error:
+        return Outcome(None, f"Dask could not run it: {error!r}")
+    return outcome

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 from spanlab.agent import wire
 from spanlab.agent.addresses import ETHERNET_HEADER_BYTES, arrival_port, ethernet_header
@@ -20,7 +21,7 @@ class Node:
     ) -> None:
         self.vertex = vertex
         self.protocol = protocol
-        self._new_session = lambda: Session(vertex, new_nonce, keepalive)
+        self._new_session = partial(Session, vertex, new_nonce, keepalive)
         self._sessions: dict[int, Session] = {}
         self._weights: dict[int, float] = {}
         self._peer_ports: dict[int, int] = {}

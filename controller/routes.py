@@ -67,8 +67,8 @@ class Routes:
 
         changed = np.nonzero((next_hop != self._next_hop) | (backup != self._backup))
         self._next_hop, self._backup = next_hop, backup
-        columns = (*changed, next_hop[changed], backup[changed])
-        return list(map(Route, *(column.tolist() for column in columns)))
+        rows = np.column_stack([*changed, next_hop[changed], backup[changed]])
+        return list(map(Route._make, rows.tolist()))
 
     def of_switch(self, switch: int) -> list[Route]:
         hops = zip(self._next_hop[switch].tolist(), self._backup[switch].tolist(), strict=True)

@@ -16,8 +16,7 @@ from spanlab.topologies.model import Topology
 
 def lab_config(topology: Topology, settings: Settings, pcap: Path | None) -> LabConfig:
     protocol = _importable_elsewhere(protocol_spec(settings, topology))
-    apps = tuple(getattr(settings, "controller_apps", ()))
-    for app in apps:
+    for app in settings.controller_apps:
         if app.endswith(".py") and not Path(app).is_file():
             raise InputError(f"{app}: no such controller app")
     if obstacle := doctor.first_obstacle():
@@ -31,7 +30,7 @@ def lab_config(topology: Topology, settings: Settings, pcap: Path | None) -> Lab
         protocol=protocol,
         keepalive=settings.keepalive,
         controller=choose_framework(settings.controller),
-        controller_apps=apps,
+        controller_apps=settings.controller_apps,
         scheme=settings.scheme,
         datapath="kernel" if kernel else "userspace",
         switch_daemons=daemons,

@@ -12,10 +12,9 @@ from mininet.log import error, output, setLogLevel
 
 from spanlab.controller.wiring import Link
 from spanlab.testbed.control_plane import ControlPlane, wait_while
+from spanlab.testbed.naming import link_named, vertex_named
 from spanlab.testbed.readback import read_tables
 from spanlab.topologies.errors import InputError
-from spanlab.topologies.hints import nearest
-from spanlab.topologies.model import link_between
 from spanlab.topologies.safe_text import printable
 
 SETTLE_SECONDS = 60.0
@@ -26,12 +25,6 @@ class Console(CLI):  # type: ignore[misc]
 
     def __init__(self, net: Any, plane: ControlPlane, **options: Any) -> None:
         self._plane, self._switches = plane, plane.wiring.switches
-        self._vertices: dict[str, int] = {}
-        for vertex, switch in enumerate(self._switches):
-            self._vertices |= dict.fromkeys(
-                [switch.bridge, *(h.name for h in switch.hosts)], vertex
-            )
-        self._vertices |= {switch.name: vertex for vertex, switch in enumerate(self._switches)}
         super().__init__(net, **options)
 
     def onecmd(self, line: str) -> Any:
@@ -57,7 +50,7 @@ class Console(CLI):  # type: ignore[misc]
 
     def do_route(self, line: str) -> None:
         """Show the path between two nodes, read from the switches: route A B"""
-        source, destination = self._two_vertices(line)
+        source, destination = (vertex_named(self._plane.wiring, n) for n in _two_names(line))
         self._settle()
         tables = read_tables(self._plane.wiring)
         path = [source]
@@ -94,20 +87,15 @@ class Console(CLI):  # type: ignore[misc]
             error(f"not silent yet: {printable(unrest)}\n")
 
     def _link(self, line: str) -> Link:
-        link = link_between(*self._two_vertices(line))
-        if link not in self._plane.wiring.weights:
-            raise InputError(f"there is no link {printable(self._plane.wiring.link_name(link))}")
-        return link
+        return link_named(self._plane.wiring, *_two_names(line))
 
-    def _two_vertices(self, line: str) -> tuple[int, int]:
-        try:
-            first, second = shlex.split(line)
-        except ValueError:
-            raise InputError('give two node names, in "quotes" if they have spaces') from None
-        for name in first, second:
-            if name not in self._vertices:
-                raise InputError(f"no node {name!r}{nearest(name, self._vertices)}")
-        return self._vertices[first], self._vertices[second]
+
+def _two_names(line: str) -> tuple[str, str]:
+    try:
+        first, second = shlex.split(line)
+    except ValueError:
+        raise InputError('give two node names, in "quotes" if they have spaces') from None
+    return first, second
 
 
 def _say(text: str) -> None:

@@ -24,7 +24,7 @@ from spanlab.topologies.model import link_between
 
 POLL_SECONDS = 0.02
 CALM_SECONDS = 0.03
-"""Agents are left alone until the controller has been idle this long, so as not to slow a repair."""
+"""Agents are not questioned until the controller has been idle this long: it would slow them."""
 CONNECT_SECONDS_PER_SWITCH = 0.5
 
 

@@ -1,7 +1,7 @@
 """Real UDP datagrams between hosts, for probes and background traffic.
 
-They leave by a packet socket, already addressed, and arrive through the host's own IP stack. ARP for
-all pairs would overflow the neighbour table, which every namespace of the machine shares.
+They leave by a packet socket, already addressed, and arrive through the host's own IP stack. ARP
+for all pairs would overflow the neighbour table, which every namespace of the machine shares.
 """
 
 import contextlib

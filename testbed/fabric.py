@@ -80,12 +80,7 @@ class Fabric:
                 f"{switch.bridge}-eth{host.port} netns {switch.namespace}",
             )
         for u, v in self.wiring.weights:
-            yield pair(
-                *(
-                    f"{switches[a].trunks[b].interface} mtu {TRUNK_MTU} netns {switches[a].namespace}"
-                    for a, b in ((u, v), (v, u))
-                )
-            )
+            yield pair(_trunk_end(switches[u], v), _trunk_end(switches[v], u))
         for daemon in self.daemons:
             yield pair(f"control{daemon.number}", f"control netns {daemon.namespace}")
             yield f"address add {_control_address(daemon, 1)}/30 dev control{daemon.number}"
@@ -101,6 +96,10 @@ class Fabric:
         address = f"address add {_control_address(daemon, 2)}/30 dev control"
         ip_batch([address, *(f"link set {name} up" for name in interfaces)], daemon.namespace)
         daemon.start(switches, str(_control_address(daemon, 1)), kernel, rstp)
+
+
+def _trunk_end(switch: Switch, neighbour: int) -> str:
+    return f"{switch.trunks[neighbour].interface} mtu {TRUNK_MTU} netns {switch.namespace}"
 
 
 def _control_address(daemon: SwitchDaemon, end: int) -> IPv4Address:

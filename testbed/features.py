@@ -69,8 +69,7 @@ def has_tbf() -> bool:
 
 @cache
 def has_egress_filter() -> bool:
-    chain = (
-        'chain c { type filter hook egress device "lo" priority 0; numgen random mod 2 0 drop; }'
-    )
+    hook = 'type filter hook egress device "lo" priority 0'
+    chain = f"chain c {{ {hook}; numgen random mod 2 0 drop; }}"
     ruleset = f"table netdev t {{\n{chain}\n}}\n".encode()
     return _succeeds([*unshare_command(), "nft", "-f", "-"], input=ruleset)

@@ -150,8 +150,17 @@ class PrivateLab:
             )
             problems = list(islice(found, MOST_PROBLEMS))
         self._check_switches()
-        busiest = audit.routes_per_link(next_hops).most_common(1) or [(None, 0)]
-        return Inspection(dead, forwarding, unreachable, len(pairs), problems, *busiest[0])
+        load = audit.routes_per_link(next_hops)
+        busiest = max(sorted(load), key=load.__getitem__, default=None)
+        return Inspection(
+            dead,
+            forwarding,
+            unreachable,
+            len(pairs),
+            problems,
+            busiest,
+            max(load.values(), default=0),
+        )
 
     def _longest_trip(self) -> float:
         return self._plane.impairments.longest_delay * min(len(self._wiring.switches), 32)

@@ -93,12 +93,12 @@ def _bridge_commands(vertex: int, switch: Switch, kernel: bool, rstp: bool) -> S
         address = (vertex + 1).to_bytes(4).hex(":")
         settings += ["rstp_enable=true", f'other_config:rstp-address="02:52:{address}"']
     commands = ["--", "add-br", switch.bridge, "--", "set", "Bridge", switch.bridge, *settings]
-    for end in (*switch.hosts, *switch.trunks.values()):
-        interface = f"{switch.bridge}-eth{end.port}"
+    for port in (switch.agent_host.port, *switch.neighbours):
+        interface = f"{switch.bridge}-eth{port}"
         commands += ["--", "add-port", switch.bridge, interface]
         if rstp:
-            is_edge = str(end.port not in switch.neighbours).lower()
+            is_edge = str(port not in switch.neighbours).lower()
             commands += [f"other_config:rstp-port-admin-edge={is_edge}"]
             commands += [f"other_config:rstp-port-auto-edge={is_edge}"]
-        commands += ["--", "set", "Interface", interface, f"ofport_request={end.port}"]
+        commands += ["--", "set", "Interface", interface, f"ofport_request={port}"]
     return commands

@@ -1,0 +1,45 @@
+"""Keep a lab running, with Mininet's command line and the live page.
+
+Beside Mininet's own commands: names, spanner, route A B, fail A B, heal [A B].
+Node number N (see `names`) is switch sN with host hN. Leave with `exit` or Ctrl-D.
+"""
+
+import argparse
+import signal
+from contextlib import ExitStack
+
+from spanlab.commands import run_options
+from spanlab.commands.topology_options import add_topology_arguments, topology_from
+
+EXAMPLE = "spanlab up sndlib:di-yuan -t 2"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_topology_arguments(parser)
+    run_options.add_settings_arguments(parser, without=("backend", "scheme", "delays", "unit_ms"))
+    run_options.add_listen_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.mininet_backend import MininetBackend
+    from spanlab.experiments.monitoring.monitor import Monitor
+    from spanlab.experiments.runner import Experiment
+    from spanlab.topologies.safe_text import printable
+
+    settings = run_options.settings_from(args)
+    args.seed = settings.seed
+    experiment = Experiment(topology_from(args), settings)
+    assert isinstance(experiment.backend, MininetBackend)
+    with run_options.ended_like_ctrl_c(), ExitStack() as stack:
+        monitor = stack.enter_context(Monitor(args.listen, None))
+        experiment.observers.append(monitor)
+        print(f"live page: {monitor.url}", flush=True)
+        phase = stack.enter_context(experiment).start()
+        for problem in phase["problems"]:
+            print(printable(f"FAILED: {problem}"))
+        print(f"the spanner keeps {phase['spanner_count']} of {phase['link_count']} links")
+        print("commands: names, spanner, route A B, fail A B, heal [A B], help", flush=True)
+        # From here on, Ctrl-C is for the command that runs at the prompt.
+        stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        experiment.backend.interact()
+    return 0 if phase["ok"] else 1

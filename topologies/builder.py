@@ -48,7 +48,7 @@ class GraphBuilder:
         for name in (text, str(key)):
             if problem := name_problem(name):
                 raise self.error(problem, line)
-        self._labels[key] = text if text.strip() else None
+        self._labels[key] = text or None
         if position:
             self._positions[key] = position
         limits.check_size(self.source, vertices=len(self._labels))

@@ -65,8 +65,8 @@ def _unknown(spec: str) -> InputError:
             f"no generator or collection {shown(kind)}{nearest(kind, kinds)}"
             " (see spanlab topo list)"
         )
-    # "abilene" or "fattree4" may be a network or a generator without its colon.
-    meant = [name for name in published.all_specs() if _folded(name).endswith(f":{_folded(spec)}")]
-    if match := re.fullmatch(r"([A-Za-z_-]+?)[ ,=]?([0-9][0-9.,]*)", spec):
-        meant += [f"{_folded(match[1])}:{match[2]}"] * (_folded(match[1]) in GENERATORS)
-    return missing_file(Path(spec), f"; did you mean {meant[0]!r}?" if meant else "")
+    # "fattree4" or "abilene" may be a generator or a network without its colon.
+    match = re.fullmatch(r"([A-Za-z_-]+?)[ ,=]?([0-9][0-9.,]*)", spec)
+    if match and _folded(match[1]) in GENERATORS:
+        return missing_file(Path(spec), f"; did you mean '{_folded(match[1])}:{match[2]}'?")
+    return missing_file(Path(spec), published.spec_hint(spec))

@@ -25,11 +25,17 @@ def all_specs() -> list[str]:
     return [f"{group}:{name}" for group in COLLECTIONS for name in network_names(group)]
 
 
+def spec_hint(name: str) -> str:
+    """For a network's name that came with the wrong collection, or with none."""
+    specs = [spec for spec in all_specs() if spec.partition(":")[2].casefold() == name.casefold()]
+    return f"; did you mean {specs[0]!r}?" if specs else ""
+
+
 def load_published(collection: str, wanted: str, weight: str | None = None) -> Topology:
     names = {name.casefold(): name for name in network_names(collection)}
     name = names.get(wanted.strip().casefold())
     if name is None:
-        hint = nearest(wanted, names.values()) or nearest(f"{collection}:{wanted}", all_specs())
+        hint = spec_hint(wanted) or nearest(wanted, names.values())
         raise InputError(
             f"topohub has no network {shown(wanted)} from {COLLECTIONS[collection]}"
             f"{hint} (see spanlab topo list {collection})"

@@ -12,7 +12,7 @@ from spanlab.topologies.safe_text import from_spreadsheet_cell
 
 BLANKS = " "
 """As a delimiter: any run of white space."""
-COMMENT_MARKS = ("#", "%", "//")
+COMMENT_MARKS = ("#", "%", "//", "```")
 SAMPLE_ROWS = 200
 
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -26,7 +26,7 @@ _WORD = re.compile(
 )
 _ESCAPE = re.compile(r'\\(["\\])|"(")|\\u((?![dD][89a-fA-F])[0-9a-fA-F]{4})')
 _NEEDS_SCANNING = re.compile(r"""["'“#{]""")
-_SAFE_BARE = re.compile(r"""(?![%']|//|-+>?$|<->$)[^\s"“#,;|{<\[]+""")
+_SAFE_BARE = re.compile(r"""(?![%'`]|//|-+>?$|<->$)[^\s"“#,;|{<\[]+""")
 # Commas that part no cells: Rocketfuel's "Perth,+Australia", "a b 1,5" and networkx's attributes.
 _INNER_COMMAS = re.compile(r""",\+(?=[^\W\d])|^\S+\s+\S+\s+\d+,\d+$|\s\{['"].*\}$""")
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 from spanlab.topologies.builder import GraphBuilder
 from spanlab.topologies.errors import InputError, shown
 from spanlab.topologies.hints import nearest
+from spanlab.topologies.safe_text import printable
 
 Reader = Callable[[str, GraphBuilder], None]
 
@@ -70,6 +71,8 @@ _ALIASES = {
     "matrixmarket": "mtx",
     "containerlab": "clab",
 }
+# These would pass for edge lists, of another graph.
+_FOREIGN = re.compile(r"(?P<DIMACS>(?:c\b.*\n)*+p [a-z]+ \d+ \d+)|(?P<Pajek>\*[Vv]ertices\b)")
 _LEADING_COMMENTS = re.compile(r"(?:\s+|(?:#|//)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 
 
@@ -93,6 +96,9 @@ def choose_format(requested: str | None, path: Path | None, text: str) -> str:
     for name, format in FORMATS.items():
         if re.match(format.signature, head, re.IGNORECASE | re.DOTALL):
             return name
+    if foreign := _FOREIGN.match(head):
+        place = printable(str(path or "standard input"))
+        raise InputError(f"{place}: the {foreign.lastgroup} format is not read; save an edge list")
     by_extension = [name for name in FORMATS if extension(path) in FORMATS[name].extensions]
     # Markup of another kind is better refused by a parser than read as pairs of words.
     if re.match(r"<[?!]|<\w+(?:\s+[\w:]+=|>\s*<)", head):

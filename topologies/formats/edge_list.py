@@ -5,7 +5,6 @@ Both ways give the same result, and only the second reports errors.
 """
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -14,16 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlab.topologies import limits, table
-from spanlab.topologies.builder import GraphBuilder, name_problem, natural_order
+from spanlab.topologies.builder import GraphBuilder, natural_order
 from spanlab.topologies.errors import InputError, error_at
-from spanlab.topologies.formats.edge_columns import Columns, find_columns, same_header
+from spanlab.topologies.formats.edge_columns import Columns, find_columns
+from spanlab.topologies.formats.edge_header import same_header
+from spanlab.topologies.formats.vertex_numbers import VertexNumbers
+from spanlab.topologies.safe_text import counted
 from spanlab.topologies.table import BLANKS, Row
 from spanlab.topologies.text import BLOCK_BYTES
 
 CHUNK_ROWS = 50_000
 _DIGITS = b"0123456789"
 _PLAIN = bytes(c for c in range(33, 127) if chr(c) not in "\"'#%{,;|=")
-_LARGEST_TABLE = 1 << 24
 _LARGEST_INTEGER = 10**15  # safely below both int64's limit and float64's exact integers
 
 
@@ -33,61 +34,20 @@ class EdgeChunk(NamedTuple):
     weights: NDArray[np.float64] | None
 
 
-class VertexNumbers(dict[str, int]):
-    """Numbers names from 0, in the order in which they first appear."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self._of_integer = np.empty(0, dtype=np.int64)
-
-    def __missing__(self, name: str) -> int:
-        if problem := name_problem(name):
-            raise InputError(problem)
-        # "é" is one character or two, depending on the system that typed it.
-        composed = unicodedata.normalize("NFC", name)
-        number = self[name] = self.setdefault(composed, len(self.names))
-        if number == len(self.names):
-            self.names.append(name)
-        return number
-
-    def of_names(self, names: list[str]) -> NDArray[np.int64]:
-        return np.fromiter(map(self.__getitem__, names), np.int64, len(names))
-
-    def of_integers(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
-        largest = int(values.max())
-        if largest >= _LARGEST_TABLE:
-            return self._look_up_distinct(values)
-        if largest >= len(self._of_integer):
-            growth = 2 ** largest.bit_length() - len(self._of_integer)
-            self._of_integer = np.pad(self._of_integer, (0, growth), constant_values=-1)
-        numbers = self._of_integer[values]
-        if (new := numbers < 0).any():
-            numbers[new] = self._of_integer[values[new]] = self._look_up_distinct(values[new])
-        return numbers
-
-    def _look_up_distinct(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
-        distinct, first, inverse = np.unique(values, return_index=True, return_inverse=True)
-        order = np.argsort(first)
-        numbers = np.empty_like(distinct)
-        numbers[order] = self.of_names(list(map(str, distinct[order].tolist())))
-        return numbers[inverse]
-
-
 class EdgeListReader:
     """Iterates once over the edges of a text, self-loops and repeats included."""
 
     def __init__(self, blocks: Iterable[str], source: str, weight: str | None) -> None:
         self._blocks = _whole_lines(blocks, source)
         self._source, self._weight = source, weight
-        self._numbers = VertexNumbers()
-        self.names = self._numbers.names
+        self.numbers = VertexNumbers()
+        self.names = self.numbers.names
         self.notes: list[str] = []
 
     def __iter__(self) -> Iterator[EdgeChunk]:
         line, head = self._head()
         columns = find_columns(head.split("\n"), self._source, self._weight, line)
-        if columns.note:
-            self.notes.append(columns.note)
+        self.notes += columns.notes
         data = head.split("\n", columns.first_line - line)[-1]
         blocks = chain([(columns.first_line, data)], self._blocks)
         for line, block in blocks:
@@ -98,6 +58,8 @@ class EdgeListReader:
                 yield chunk
             else:
                 yield from self._by_rows([(line, block)], columns)
+        if respelt := len(self.numbers) - len(self.names):
+            self.notes.append(f"merged {counted(respelt, 'look-alike spelling')} of a name")
 
     def _head(self) -> tuple[int, str]:
         """The first block that holds more than comments, and the next in case it held little."""
@@ -136,7 +98,7 @@ class EdgeListReader:
         if weights is not None and not weights.all():
             return None
         ends = rows[:, [columns.source, columns.target]].ravel()
-        return EdgeChunk(self._numbers.of_integers(ends).reshape(-1, 2), weights)
+        return EdgeChunk(self.numbers.of_integers(ends).reshape(-1, 2), weights)
 
     def _words(self, cells: list[str], columns: Columns) -> EdgeChunk | None:
         width = columns.width
@@ -150,7 +112,7 @@ class EdgeListReader:
         names = [""] * (2 * len(cells) // width)
         names[0::2], names[1::2] = cells[columns.source :: width], cells[columns.target :: width]
         try:
-            return EdgeChunk(self._numbers.of_names(names).reshape(-1, 2), weights)
+            return EdgeChunk(self.numbers.of_names(names).reshape(-1, 2), weights)
         except InputError:
             return None
 
@@ -167,7 +129,7 @@ class EdgeListReader:
     def _edge(self, row: Row, columns: Columns) -> tuple[int, int, float]:
         try:
             u, v, weight = columns.link(row.cells)
-            return self._numbers[u], self._numbers[v], weight
+            return self.numbers[u], self.numbers[v], weight
         except InputError as error:
             raise error_at(self._source, row.line, error) from None
 
@@ -201,13 +163,13 @@ def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[tuple[int, str]
 def read(text: str, builder: GraphBuilder) -> None:
     blocks = (text[start : start + BLOCK_BYTES] for start in range(0, len(text), BLOCK_BYTES))
     reader = EdgeListReader(blocks, builder.source, builder.weight)
-    names = reader.names
     for ends, weights in reader:
-        limits.check_size(builder.source, vertices=len(names))
+        limits.check_size(builder.source, vertices=len(reader.names))
         values = [1.0] * len(ends) if weights is None else weights.tolist()
         for (u, v), weight in zip(ends.tolist(), values, strict=True):
-            builder.add_weighted_link(names[u], names[v], weight)
+            builder.add_weighted_link(u, v, weight)
     # Sorted, so that the order of the rows changes nothing.
-    for name in sorted(names, key=natural_order):
-        builder.add_vertex(name)
+    names = reader.numbers.plainest_names()
+    for number in sorted(range(len(names)), key=lambda number: natural_order(names[number])):
+        builder.add_vertex(number, names[number])
     builder.notes += reader.notes

@@ -10,7 +10,8 @@ RULES_FILE = "rules.yml"
 FAST_SCRAPE_SECONDS = 1
 SLOW_SCRAPE_SECONDS = 5
 FAST_SCRAPE_NODES = 128
-"""Past this, scraping every agent each second would disturb the times being measured."""
+FAST_SCRAPE_LINKS = 2000
+"""Past either size, scraping each second would disturb the times being measured."""
 
 
 def job_name(job: m.Job) -> str:
@@ -21,12 +22,9 @@ def up(job: m.Job) -> str:
     return f'up{{job="{job_name(job)}"}}'
 
 
-def scrape_seconds(nodes: int) -> int:
-    return FAST_SCRAPE_SECONDS if nodes <= FAST_SCRAPE_NODES else SLOW_SCRAPE_SECONDS
-
-
-def configuration(lab_url: str, nodes: int) -> dict[str, Any]:
-    interval = f"{scrape_seconds(nodes)}s"
+def configuration(lab_url: str, nodes: int, links: int) -> dict[str, Any]:
+    small = nodes <= FAST_SCRAPE_NODES and links <= FAST_SCRAPE_LINKS
+    interval = f"{FAST_SCRAPE_SECONDS if small else SLOW_SCRAPE_SECONDS}s"
     discovery = {"url": lab_url + DISCOVERY_PATH, "refresh_interval": "5s"}
     return {
         "global": {"scrape_interval": interval, "evaluation_interval": interval},
@@ -36,6 +34,7 @@ def configuration(lab_url: str, nodes: int) -> dict[str, Any]:
 
 
 RETRANSMITTED = f'{m.NODE_FRAMES.name}{{purpose="retransmission"}}'
+LAB_IS_BUILT = f"sum({m.PHASES.name}) > 0"
 
 RECORDS = {
     "job:spanlab_spanner_links:sum": f"sum by (job) ({m.SPANNER_LINKS.name})",
@@ -72,13 +71,13 @@ ALERTS = {
         "Probes failed between hosts that live links connect.",
     ),
     "SpanlabAgentDown": (
-        f"{up('agent')} == 0",
+        f"{up('agent')} == 0 and on () {LAB_IS_BUILT}",
         "5s",
         "warning",
         "An agent does not answer.",
     ),
     "SpanlabControllerDown": (
-        f"{up('controller')} == 0",
+        f"{up('controller')} == 0 and on () {LAB_IS_BUILT}",
         "5s",
         "warning",
         "The controller does not answer.",

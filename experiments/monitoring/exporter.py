@@ -13,8 +13,11 @@ from spanlab.dashboards.prometheus import job_name
 from spanlab.experiments.backend import Backend, Snapshot
 from spanlab.experiments.monitoring import network
 from spanlab.experiments.monitoring.history import History
+from spanlab.experiments.monitoring.patience import LatestReading
 from spanlab.experiments.report.charts import has_agents
 from spanlab.experiments.result_format import Phase, Result
+
+NETWORK_PATH = "/metrics"
 
 MAX_NODES = 512
 MAX_LINKS = 10_000
@@ -51,7 +54,7 @@ class Exporter:
         """By path."""
 
     def _targets(self) -> Iterator[tuple[str, Target]]:
-        yield "/metrics", Target("network", "network", self._network_metrics)
+        yield NETWORK_PATH, Target("network", "network", LatestReading(self._network_metrics))
         if not self._simulated and self._result["settings"]["scheme"] != "rstp":
             read = self._backend.controller_metrics
             yield "/metrics/controller", Target("controller", "controller", read)
@@ -86,9 +89,12 @@ class Exporter:
         """Keep every target as it is now, so that tearing the lab down is not recorded."""
         with self._snapshot_lock:
             self._snapshot_expires = 0.0
+        readers = {path: target.read for path, target in self.targets.items()}
+        readers[NETWORK_PATH] = self._network_metrics  # however long it takes
         self.targets = {
-            path: target._replace(read=_always(target.read()))
-            for path, target in self.targets.items()
+            # A busy agent gets a second chance, or it would be down for good.
+            path: self.targets[path]._replace(read=_always(read() or read()))
+            for path, read in readers.items()
         }
 
     def _current(self) -> Snapshot:

@@ -69,7 +69,7 @@ class Monitor(Observer):
         self._live.run_started(result, backend)
         self._exporter = Exporter(result, backend)
         if self._prometheus:
-            self._prometheus.start(self.url, len(result["nodes"]))
+            self._prometheus.start(self.url, len(result["nodes"]), len(result["edges"]))
 
     def phase_started(self, index: int, label: str) -> None:
         self._live.phase_started(index, label)

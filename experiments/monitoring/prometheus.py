@@ -22,6 +22,9 @@ START_SECONDS = 60.0
 SCRAPE_SECONDS = 30.0
 STOP_SECONDS = 15.0
 
+QUICK_DISCOVERY = "--scrape.discovery-reload-interval=200ms"
+"""Brings the first scrape 5 s forward. The flag is a hidden one, so a release may lack it."""
+
 PACKAGES = {"prometheus": "prometheus", "setpriv": "util-linux"}
 
 
@@ -29,6 +32,15 @@ def require_programs() -> None:
     for program, package in PACKAGES.items():
         if not shutil.which(program):
             raise MachineError(f"--prometheus needs {program}: apt-get install {package}")
+
+
+def _is_known(flag: str) -> bool:
+    return subprocess.run(["prometheus", flag, "--version"], capture_output=True).returncode == 0
+
+
+def _missed(target: dict[str, Any]) -> bool:
+    """Whether the last scrape failed, other than by finding the target stopped."""
+    return bool(target["lastError"]) and "HTTP status 503" not in target["lastError"]
 
 
 class Prometheus:
@@ -45,13 +57,13 @@ class Prometheus:
         # lasts until `stop`, whichever thread calls `start`.
         self._parent = ThreadPoolExecutor(max_workers=1)
 
-    def start(self, lab_url: str, nodes: int) -> None:
+    def start(self, lab_url: str, nodes: int, links: int) -> None:
         self._directory.mkdir(parents=True, exist_ok=True)
         if self.log.exists() and (self._directory / "data" / "wal").is_dir():
             # This run replaces an earlier one's result, and their series would mix.
             shutil.rmtree(self._directory / "data")
         files = {
-            "prometheus.yml": config.configuration(lab_url, nodes),
+            "prometheus.yml": config.configuration(lab_url, nodes, links),
             config.RULES_FILE: config.rules(),
         }
         for name, content in files.items():
@@ -68,7 +80,7 @@ class Prometheus:
         def scraped() -> bool:
             active = (self._get("targets?state=active") or {}).get("activeTargets", [])
             times = [datetime.fromisoformat(target["lastScrape"]).timestamp() for target in active]
-            return len(times) >= targets and min(times) > since
+            return len(times) >= targets and min(times) > since and not any(map(_missed, active))
 
         return self._wait(scraped, timeout)
 
@@ -91,7 +103,7 @@ class Prometheus:
             f"--web.listen-address={self.address}",
             # By default any web page open in a browser on this machine may read the data.
             "--web.cors.origin=^$",
-            "--scrape.discovery-reload-interval=200ms",
+            *filter(_is_known, [QUICK_DISCOVERY]),
         ]
         with self.log.open("wb") as log:
             # In a session of its own, it survives Ctrl-C long enough for the last scrape.

@@ -2,10 +2,11 @@
 
 import json
 import socket
+import threading
 from contextlib import contextmanager
 
 import pytest
-from prometheus_probe import fetch, promtool, samples, values
+from prometheus_probe import eventually, fetch, promtool, samples, values
 from watched_lab import AWKWARD_NAMES, awkward_topology, needs_prometheus
 
 from spanlab import InputError, MachineError
@@ -15,6 +16,7 @@ from spanlab.controller.stats import ControllerStats
 from spanlab.experiments.campaigns.load import plan_from_data
 from spanlab.experiments.monitoring import address, exporter, history
 from spanlab.experiments.monitoring.monitor import Monitor
+from spanlab.experiments.monitoring.patience import LatestReading
 from spanlab.experiments.runner import Experiment
 from spanlab.experiments.settings import Settings
 
@@ -134,6 +136,20 @@ def test_past_the_limits_only_totals_are_served(monkeypatch):
     assert sum(values(text, "spanlab_spanner_links")) == result["phases"][-1]["spanner_count"]
     assert len(values(text, "spanlab_phase_messages")) == 2
     assert sum(values(text, "spanlab_phases_total")) == len(STEPS) + 1
+
+
+def test_a_slow_reading_gives_way_to_the_one_before():
+    answers = threading.Semaphore(1)
+    texts = [b"second", b"first"]
+
+    def read():
+        answers.acquire()
+        return texts.pop() if len(texts) > 1 else texts[0]
+
+    latest = LatestReading(read)
+    assert [latest(), latest()] == [b"first", b"first"]
+    answers.release(2)
+    eventually(lambda: latest() == b"second")
 
 
 def test_before_a_run_there_are_no_targets_and_after_it_the_port_is_free():

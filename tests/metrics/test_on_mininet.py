@@ -94,7 +94,7 @@ def test_every_catalogued_metric_and_recorded_series_is_there(lab):
 
 def test_the_dashboards_totals_agree_with_the_result(lab):
     def total(key):
-        return sum(phase[key] for phase in lab.phases)
+        return sum(phase[key] for phase in lab.phases if key in phase)
 
     last, queries = lab.phases[-1], panel_queries()
     expected = {

@@ -37,7 +37,8 @@ def test_the_last_scrape_is_kept_with_the_run(tmp_path):
         assert {labels["instance"]: value for labels, value in up} == {
             name: name != "Zürich" for name in AWKWARD_NAMES
         }
-        assert ask_number(monitor.prometheus_url, "max_over_time(spanlab_live_links[5m])") == 15
+        after_the_cold_start = "max_over_time(spanlab_bound_phase_messages[5m])"
+        assert ask_number(monitor.prometheus_url, after_the_cold_start) == 2 * 15
         assert ask_number(monitor.prometheus_url, "spanlab_live_links") == 10
 
     assert [child for child in psutil.Process().children() if child.name() == "prometheus"] == []
@@ -122,7 +123,8 @@ TROUBLE = {
 
 
 def test_every_alert_fires_on_trouble_and_not_before(tmp_path):
-    series = [*(TROUBLE[alert] for alert in ALERTS), ("spanlab_bound_stretch", "3x120")]
+    series = [TROUBLE[alert] for alert in ALERTS]
+    series += [("spanlab_bound_stretch", "3x120"), ("spanlab_phases_total", "1x120")]
     firing = 'count(ALERTS{alertstate="firing"}) or vector(0)'
     test = {
         "interval": "1s",

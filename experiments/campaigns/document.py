@@ -145,6 +145,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
     if re.match(r" *\t", "".join(text.split("\n")[line : line + 1])):
         cause += "; indent with spaces, not tabs"
+    elif "\u00a0" in text:
+        cause += "; the file holds no-break spaces, which YAML does not take for spaces"
     return Node("", source, line + 1).error(cause)
 
 

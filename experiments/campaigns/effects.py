@@ -56,7 +56,7 @@ class Act:
         if self.target.among != EVERYTHING:
             self.summary = counted(len(pairs), f"{self.target.among} link")
         elif 0 < len(pairs) <= MOST_NAMES_IN_LABEL:
-            self.summary = ", ".join(f"{names[u]}–{names[v]}" for u, v in pairs)
+            self.summary = ", ".join(f"{names[u]}-{names[v]}" for u, v in pairs)
         else:
             self.summary = counted(len(pairs), "link")
         self.summary += _shortfall(self.target.random, len(pairs))

@@ -11,6 +11,7 @@ from spanlab.topologies.errors import InputError, shown
 from spanlab.topologies.limits import MIB
 from spanlab.topologies.model import Link, link_between
 from spanlab.topologies.numerals import decimal_mark, parse_number
+from spanlab.topologies.safe_text import printable
 from spanlab.topologies.table import Row, column_key, read_rows
 from spanlab.topologies.text import read_text
 
@@ -31,6 +32,7 @@ _HEADINGS = {
 }
 _LAYOUTS = (("time", "source", "target", "state"), ("time", "link", "state"))
 _BETWEEN_ENDS = re.compile(r"\s*(?:<->|->|--|[-–:,])\s*|\s+")
+_SPREADSHEET_ERROR = re.compile(r"^#(N/A|NAME\?|[A-Z/0]+!)(?=[,;\t])", re.MULTILINE)
 _LONGEST_LINK = 1000
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _UNIT = re.compile(f"({'|'.join(SECONDS_PER)})$")
@@ -53,8 +55,8 @@ def read_trace(node: Node, scope: Scope) -> list[Change]:
     path = scope.folder / node.text("the path of a CSV file")
     if not path.is_file():
         raise node.error(f"no trace file {str(path)!r}")
-    source = str(path)
-    layout, rows = _split_header(read_rows(read_text(path, limit_bytes=MAX_TRACE_BYTES), source))
+    source = printable(str(path))
+    layout, rows = _split_header(_rows(read_text(path, limit_bytes=MAX_TRACE_BYTES), source))
     if not rows:
         raise Node("", source).error("the trace has no rows of time, link and state")
     records = [_record(row, layout, source) for row in rows]
@@ -65,6 +67,17 @@ def read_trace(node: Node, scope: Scope) -> list[Change]:
         for time, record in zip(times, records, strict=True)
     ]
     return sorted(changes, key=lambda change: change.at)
+
+
+def _rows(text: str, source: str) -> list[Row]:
+    """Two things that begin with # are not comments: a spreadsheet's error and NumPy's header."""
+    if error := _SPREADSHEET_ERROR.search(text):
+        line = text.count("\n", 0, error.start()) + 1
+        raise Node(error[0], source, line).expected("a value")
+    first = text.partition("\n")[0]
+    if first.startswith("#") and _as_header(Row(1, re.split(r"[,;\t]", first))):
+        text = text[1:]
+    return read_rows(text, source)
 
 
 def _split_header(rows: list[Row]) -> tuple[_Layout, list[Row]]:

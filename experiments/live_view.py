@@ -39,7 +39,7 @@ class _Run:
 
     @cached_property
     def _positions(self) -> Positions | None:
-        return positions_of(self.result, self._film)
+        return positions_of(self.result)
 
     def _catch_up(self) -> list[Phase]:
         phases = self.result["phases"][: self.finished]

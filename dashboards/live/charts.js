@@ -16,10 +16,16 @@ function boundPath(plot, index) {
   return { stroke };
 }
 
-function seriesOptions({ mark, colour }, rank) {
-  const few = (plot) => plot.data[0].length <= MOST_MARKED_PHASES;
+const isShort = ({ values }) => values.length <= MOST_MARKED_PHASES;
+
+function seriesOptions(series, rank) {
+  const { mark, colour } = series;
+  const few = isShort(series);
   const hidden = { show: false };
-  const rings = { size: 6 + 3 * rank, width: 1.5, fill: rank ? "transparent" : colour };
+  // Rings of growing size stay visible where values coincide.
+  const rings = few
+    ? { size: 6 + 3 * Math.min(rank, 2), width: 1.5, fill: rank ? "transparent" : colour }
+    : { size: 2.5, width: 0, fill: colour };
   return {
     stroke: colour,
     ...{
@@ -69,7 +75,7 @@ class ChartView {
     return {
       width: area.clientWidth,
       height: area.clientHeight,
-      padding: [8, 12, 0, 0],
+      padding: [8, 18, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false }, points: { show: false } },
       scales: {

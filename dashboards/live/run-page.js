@@ -46,7 +46,7 @@ class RunPage {
   setRun(run) {
     this.run = run;
     setHeader(run.title, run.facts);
-    const shape = (charts) => JSON.stringify(charts.map(({ series }) => series.map(({ label }) => label)));
+    const shape = (charts) => charts.flatMap(({ series }) => series.map((each) => [each.label, isShort(each)])).join();
     if (shape(run.charts) === shape(this.charts.map((view) => view.chart))) {
       this.charts.forEach((view, at) => view.update(run.charts[at]));
       return;

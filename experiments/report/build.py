@@ -6,11 +6,14 @@ from pathlib import Path
 from spanlab.experiments.report.charts import Chart, charts_of
 from spanlab.experiments.report.exports import write_tables
 from spanlab.experiments.report.frames import film_of
+from spanlab.experiments.report.graphml import write_graphml
 from spanlab.experiments.report.page import build_page
-from spanlab.experiments.report.summary import summary_tables
+from spanlab.experiments.report.summary import summary_tables, times_by_kind
 from spanlab.experiments.report.view import positions_of, run_view
 from spanlab.experiments.results import load_result
+from spanlab.experiments.store import RESULT_FILE
 from spanlab.topologies.atomic import write_atomically
+from spanlab.topologies.errors import InputError
 
 FIGURES = (
     "size",
@@ -20,6 +23,7 @@ FIGURES = (
     "stretch",
     "space",
     "flow-mods",
+    "by-kind",
     "spanner",
 )
 
@@ -29,16 +33,20 @@ def write_report(run_dir: Path, out: Path | None = None) -> Path:
 
     They go beside the result, unless `out` names another folder.
     """
-    from spanlab.experiments.report.figures import write_spanner
-    from spanlab.experiments.report.graphml import write_graphml
+    from spanlab.experiments.report.figures import write_spanner, write_times_by_kind
 
-    result = load_result(run_dir)
     out = out or run_dir
+    if out.resolve() != run_dir.resolve():
+        refuse_a_runs_folder(out)
+    result = load_result(run_dir)
     film = film_of(result)
-    positions = positions_of(result, film)
+    positions = positions_of(result)
     write_tables(result, film, out / "tables")
     write_graphml(result, film, positions, out / "spanner.graphml")
     figures = write_charts(charts_of(result), out / "figures")
+    if times := times_by_kind(result):
+        figures.append(out / "figures" / "by-kind.svg")
+        write_times_by_kind(times, result["t"], figures[-1])
     if positions and result["phases"]:
         figures.append(out / "figures" / "spanner.svg")
         write_spanner(film, positions, figures[-1])
@@ -50,6 +58,11 @@ def write_report(run_dir: Path, out: Path | None = None) -> Path:
     }
     page = build_page("report", f"{result['topology']}: spanlab report", data)
     return write_page(page, out / "report.html")
+
+
+def refuse_a_runs_folder(out: Path) -> None:
+    if (out / RESULT_FILE).exists():
+        raise InputError(f"{out} holds a run, whose own tables and figures would be overwritten")
 
 
 def write_charts(charts: list[Chart], folder: Path) -> list[Path]:

@@ -25,8 +25,7 @@ _TITLES = {"size": "Size in use", "stabilization": "Valid after", "stretch": "Wo
 
 def write_comparison(run_dirs: Sequence[Path], out: Path) -> Path:
     """Write comparison.html, with its tables and figures, and return the page's path."""
-    if (out / "result.json").exists():
-        raise InputError(f"{out} holds a run, whose figures a comparison would overwrite")
+    build.refuse_a_runs_folder(out)
     results = dict(zip(_run_names(run_dirs), map(load_result, run_dirs), strict=True))
     summaries = [_summary(name, result) for name, result in results.items()]
     write_csv(out / "tables" / "runs.csv", summaries)

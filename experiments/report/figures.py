@@ -1,8 +1,10 @@
 """A run's charts and its spanner as SVG files."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -10,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullLocator
 
+from spanlab.experiments import bounds
 from spanlab.experiments.report import palette
 from spanlab.experiments.report.charts import Chart, Series
 from spanlab.experiments.report.frames import Film, LinkState
@@ -44,7 +47,7 @@ def write_chart(chart: Chart, path: Path) -> None:
     labels = [_shortened(series.label, 40) for series in chart.series]
     columns = _legend_columns(labels)
     rows = math.ceil(len(labels) / columns)
-    axes = figure.add_axes((0.15, 0.16, 0.83, max(0.3, 0.8 - rows * _LEGEND_ROW)))
+    axes = figure.add_axes((0.15, 0.16, 0.81, max(0.3, 0.8 - rows * _LEGEND_ROW)))
     if chart.logarithmic:
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         axes.yaxis.set_minor_locator(NullLocator())
@@ -54,11 +57,36 @@ def write_chart(chart: Chart, path: Path) -> None:
     highest = max(value or 0 for series in chart.series for value in series.values) or 1
     axes.set_ylim(0, highest * (2 if chart.logarithmic else 1.1))
     axes.set_xlim(-0.5, len(chart.series[0].values) - 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(nbins=8, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(nbins=10, steps=[1, 2, 5], integer=True, min_n_ticks=1)
+    )
     axes.yaxis.set_major_formatter(FuncFormatter(_compact))
     axes.set_xlabel("Phase")
     axes.set_ylabel(f"{chart.title} ({chart.unit})")
     _add_legend(figure, handles, labels, columns)
+    save_figure(figure, path)
+
+
+@paper_style()
+def write_times_by_kind(times: Mapping[str, list[tuple[float, float]]], t: int, path: Path) -> None:
+    """The median and the range of each kind's (valid, silent) times, under the kind's bound."""
+    figure = _fixed_figure()
+    axes = figure.add_axes((0.15, 0.16, 0.81, 0.8 - _LEGEND_ROW))
+    kinds = sorted(times, key=lambda kind: (bounds.quiescence_time(t, kind), kind))
+    handles = []
+    for which, (side, colour) in enumerate([(-0.12, palette.BLUE), (0.12, palette.ORANGE)]):
+        samples = [[pair[which] for pair in times[kind]] for kind in kinds]
+        places = [at + side for at in range(len(kinds))]
+        axes.vlines(places, list(map(min, samples)), list(map(max, samples)), colour, linewidth=1)
+        middles = list(map(median, samples))
+        handles += axes.plot(places, middles, MARKERS[which], color=colour, clip_on=False)
+    bound = _plot_bound(axes, [bounds.quiescence_time(t, kind) for kind in kinds])
+    labels = [f"{_shortened(kind, 12).replace('_', ' ')}\n({len(times[kind]):,})" for kind in kinds]
+    axes.set_xticks(range(len(kinds)), labels, fontsize=6 if len(kinds) > 4 else 7)
+    axes.set_xlim(-0.5, len(kinds) - 0.5)
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel("Stabilization (delay units)")
+    _add_legend(figure, [*handles, bound], ["valid", "silent", "bound"], columns=3)
     save_figure(figure, path)
 
 
@@ -92,8 +120,7 @@ def _plot(axes: Axes, series: Series, marker: str) -> Artist:
     phases = range(len(values))
     few = len(values) <= MOST_MARKED_PHASES
     if series.mark == "bound":
-        ends = [phase + side for phase in phases for side in (-0.5, 0.5)]
-        return axes.plot(ends, [value for value in values for _ in "lr"], **BOUND_LINE)[0]
+        return _plot_bound(axes, values)
     if series.mark == "bars":
         # One outline for all the bars: a rectangle each is slow for a thousand phases.
         edges = [phase + side for phase in phases for side in (-0.32, 0.32)]
@@ -104,6 +131,19 @@ def _plot(axes: Axes, series: Series, marker: str) -> Artist:
         style = {"linestyle": "", "marker": marker, "markersize": 4 if few else 1.5}
         style |= {"fillstyle": "full" if marker == MARKERS[0] else "none", "markeredgewidth": 0.8}
     return axes.plot(phases, values, color=series.colour, clip_on=False, **style)[0]
+
+
+def _plot_bound(axes: Axes, values: Sequence[float]) -> Artist:
+    """A level stretch for each run of equal values, with no risers between them."""
+    xs: list[float] = []
+    ys: list[float] = []
+    left = -0.5
+    for value, run in groupby(values):
+        right = left + len(list(run))
+        xs += [left, right, math.nan]
+        ys += [value, value, math.nan]
+        left = right
+    return axes.plot(xs, ys, **BOUND_LINE)[0]
 
 
 def _plot_links(axes: Axes, keys: list[int], state: LinkState, positions: Positions) -> Artist:

@@ -1,27 +1,64 @@
-"""The spanner after a run's last phase, for Gephi, yEd or networkx."""
+"""The spanner after a run's last phase, for Gephi, yEd or networkx.
 
+It is written line by line, since building networkx's XML tree took most of a large report's time.
+"""
+
+import re
+from collections.abc import Iterator
 from pathlib import Path
-
-import networkx as nx
+from xml.sax.saxutils import escape, quoteattr
 
 from spanlab.experiments.report.frames import Film, LinkState
 from spanlab.experiments.report.view import Positions
 from spanlab.experiments.result_format import Result
 from spanlab.topologies.atomic import write_atomically
+from spanlab.topologies.safe_text import printable
+
+_KEYS = {
+    "node": {"x": "double", "y": "double", "cluster": "string", "level": "int"},
+    "edge": {"role": "string", "weight": "double"},
+}
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_graphml(result: Result, film: Film, positions: Positions | None, path: Path) -> None:
-    graph: nx.Graph[str] = nx.Graph(name=result["topology"], t=result["t"], seed=result["seed"])
-    for vertex, name in enumerate(film.names):
-        graph.add_node(name)
+    names = [_NOT_XML.sub(lambda found: printable(found[0]), name) for name in film.names]
+    with write_atomically(path) as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+        for owner, keys in _KEYS.items():
+            for key, kind in keys.items():
+                file.write(
+                    f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
+                )
+        file.write('<graph edgedefault="undirected">\n')
+        file.writelines(_nodes(film, names, positions))
+        file.writelines(_edges(film, names, result["weights"]))
+        file.write("</graph>\n</graphml>\n")
+
+
+def _nodes(film: Film, names: list[str], positions: Positions | None) -> Iterator[str]:
+    for vertex, name in enumerate(names):
+        data = ""
         if positions:
-            graph.nodes[name].update(x=float(positions[vertex][0]), y=float(positions[vertex][1]))
+            x, y = positions[vertex]
+            data += _data("x", round(x, 6)) + _data("y", round(y, 6))
         if (state := film.vertices.get(vertex)) and vertex not in film.stopped:
-            graph.nodes[name].update(cluster=film.names[state.base], level=state.level)
-    weights = dict(zip(film.all_links, result["weights"] or [], strict=False)) | film.new_weights
+            data += _data("cluster", escape(names[state.base])) + _data("level", state.level)
+        yield f"<node id={quoteattr(name)}>{data}</node>\n"
+
+
+def _edges(film: Film, names: list[str], first_weights: list[float] | None) -> Iterator[str]:
+    ids = list(map(quoteattr, names))
+    weights = dict(zip(film.all_links, first_weights or [], strict=False)) | film.new_weights
     for key, role in sorted(film.links.items()):
         if role != LinkState.DEAD:
-            weight = {"weight": float(weights.get(key, 1))} if weights else {}
-            graph.add_edge(*film.ends(key), role=role.word, **weight)
-    with write_atomically(path, binary=True) as file:
-        nx.write_graphml(graph, file, named_key_ids=True)
+            u, v = divmod(key, len(names))
+            data = _data("role", role.word)
+            if key in weights:
+                data += _data("weight", weights[key])
+            yield f"<edge source={ids[u]} target={ids[v]}>{data}</edge>\n"
+
+
+def _data(key: str, value: object) -> str:
+    return f'<data key="{key}">{value}</data>'

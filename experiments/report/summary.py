@@ -25,6 +25,17 @@ def in_delay_units(result: Result, phase: Phase, time: float | None) -> float | 
     return None if time is None or unit is None else time / unit
 
 
+def times_by_kind(result: Result) -> dict[str, list[tuple[float, float]]]:
+    """For each kind of phase, the delay units that each took to be valid and to be silent."""
+    times: dict[str, list[tuple[float, float]]] = {}
+    for phase in result["phases"] if has_agents(result) else []:
+        valid = in_delay_units(result, phase, phase["valid_after"])
+        silent = in_delay_units(result, phase, phase["silent_after"])
+        if valid is not None and silent is not None:
+            times.setdefault(phase["kind"], []).append((valid, silent))
+    return times
+
+
 def against_bounds(result: Result) -> list[Measure]:
     if not has_agents(result):
         return []

@@ -9,7 +9,6 @@ from spanlab.experiments.report import palette
 from spanlab.experiments.report.charts import Chart, charts_of, has_agents, time_unit_name
 from spanlab.experiments.report.frames import Film, Frame
 from spanlab.experiments.result_format import NamedEvent, Phase, Result
-from spanlab.topologies.model import Topology
 from spanlab.topologies.safe_text import counted
 
 MOST_DRAWN_VERTICES = 500
@@ -34,21 +33,14 @@ _VALUE_FORMATS: dict[str, str] = {
 }
 
 
-def positions_of(result: Result, film: Film) -> Positions | None:
+def positions_of(result: Result) -> Positions | None:
     """Where to draw each vertex, or None for a network too large to draw whole."""
-    names = result["nodes"]
-    if len(names) > MOST_DRAWN_VERTICES:
+    if not 0 < len(result["nodes"]) <= MOST_DRAWN_VERTICES:
         return None
+    from spanlab.experiments.campaigns.replay import topology_of
     from spanlab.topologies.layout import layout
 
-    given = result["positions"]
-    topology = Topology(
-        result["topology"],
-        tuple(names),
-        tuple(divmod(key, len(names)) for key in film.all_links),
-        positions={v: (given[n][0], given[n][1]) for v, n in enumerate(names) if n in given},
-    )
-    return layout(topology)
+    return layout(topology_of(result))
 
 
 def run_view(result: Result, film: Film, positions: Positions | None) -> dict[str, Any]:

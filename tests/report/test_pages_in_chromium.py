@@ -1,0 +1,232 @@
+import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from reported_runs import ODD_NAMES, complete, odd_topology, pairs, rewrite, simulate
+
+from spanlab.agent.protocols.base import Protocol
+from spanlab.experiments.campaigns.load import plan_from_data
+from spanlab.experiments.checks import judge
+from spanlab.experiments.monitoring.monitor import Monitor
+from spanlab.experiments.observer import Observer
+from spanlab.experiments.report.build import write_report
+from spanlab.experiments.report.comparison import write_comparison
+from spanlab.experiments.runner import run_experiment
+from spanlab.experiments.settings import Settings
+from spanlab.topologies.load import load_topology
+
+pytestmark = pytest.mark.browser
+
+QUIET = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
+PATIENCE_SECONDS = 60
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+
+@pytest.fixture
+def tab(browser):
+    """A page that fails the test if it logs an error or runs a name as a script."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.errors = []
+    page.on("pageerror", lambda error: page.errors.append(error.stack))
+    page.on("console", lambda m: m.type in ("error", "warning") and page.errors.append(m.text))
+    yield page
+    assert page.evaluate("() => window.injected") is None
+    assert page.errors == []
+    page.close()
+
+
+def open_offline(tab, path, fragment=""):
+    """Open a copy of the file, away from its neighbours, and see that it asks for nothing."""
+    alone = path.parent / "elsewhere" / path.name
+    alone.parent.mkdir()
+    shutil.copy(path, alone)
+    requests = []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.context.set_offline(True)
+    tab.goto(alone.as_uri() + fragment)
+    assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+
+
+def drawn(tab, selector):
+    """The links that Cytoscape.js holds under these classes, by name."""
+    script = """(selector) => page.graph.cy.edges(selector).map(
+        (edge) => edge.connectedNodes().map((node) => page.run.nodes[node.data("pick").vertex]))"""
+    return pairs(tab.evaluate(script, selector))
+
+
+def assert_shows(tab, result, phase):
+    assert drawn(tab, ".tree") == pairs(phase["tree"])
+    assert drawn(tab, ".tree, .cross") == pairs(phase["spanner"])
+    assert drawn(tab, ".dead") == pairs(result["edges"]) - pairs(phase["links"])
+    assert drawn(tab, ".dropped") == pairs(phase["links"]) - pairs(phase["spanner"])
+
+
+class Gate(Observer):
+    """Holds each phase before its check, so that the page can only know it from a snapshot."""
+
+    def __init__(self):
+        self.passes = threading.Semaphore(0)
+
+    def progress(self, activity):
+        if activity == "checking":
+            assert self.passes.acquire(timeout=PATIENCE_SECONDS)
+
+
+@pytest.mark.parametrize("backend", ["sim", pytest.param("mininet", marks=pytest.mark.emulator)])
+def test_live_page_shows_a_link_fail_and_the_run_end(tab, tmp_path, backend):
+    topology, gate = odd_topology(), Gate()
+    traffic = {"random": 1, "rate": 50, "optional": True}
+    campaign = {"traffic": traffic, "steps": [{"down": {"random": 1, "among": "tree"}}]}
+    plan = plan_from_data(campaign, topology, 1)
+    dead = tab.locator("#key [data-role=dead] b")
+    with Monitor("127.0.0.1:0") as monitor, ThreadPoolExecutor() as pool:
+        tab.goto(monitor.url)
+        expect(tab.locator("#status")).to_have_text("waiting for a run")
+        settings = Settings(backend=backend)
+        run = pool.submit(run_experiment, topology, plan, settings, tmp_path, [monitor, gate])
+        expect(tab.locator("#status")).to_have_text("live: checking")
+        expect(dead).to_have_text("0")
+        tree_before = drawn(tab, ".tree")
+        gate.passes.release()
+        expect(dead).to_have_text("1")
+        expect(tab.locator("#timeline .running")).to_have_count(1)
+        died = drawn(tab, ".dead.died")
+        gate.passes.release()
+        expect(tab.locator("#banner")).to_contain_text("The run has ended")
+        result = run.result()
+    assert died == pairs([result["phases"][1]["events"][0]["target"]])
+    assert died < tree_before
+    expect(tab.locator("#status")).to_have_text("all checks held")
+    expect(tab.locator("[data-chart=outage]")).to_have_count(int(backend == "mininet"))
+    assert_shows(tab, result, result["phases"][1])
+    tab.click("#previous")
+    assert_shows(tab, result, result["phases"][0])
+
+
+def test_live_page_outlives_a_run_that_vanished(tab):
+    with Monitor("127.0.0.1:0") as monitor:
+        monitor.run_finished = lambda result: None
+        simulate(None, complete("abcde"), observers=[monitor])
+        tab.goto(monitor.url)
+        expect(tab.locator("#timeline li")).to_have_count(5)
+    expect(tab.locator("#status")).to_have_text("ended")
+    tab.click("#previous")
+    expect(tab.locator("#phase-title")).to_contain_text("Phase 3")
+    tab.goto("about:blank")
+    tab.errors[:] = [error for error in tab.errors if "net::ERR_" not in error]
+
+
+def test_report_steps_through_phases_with_names_as_text(tab, tmp_path):
+    result = simulate(tmp_path, odd_topology())
+    open_offline(tab, write_report(tmp_path))
+    assert tab.title() == f"{result['topology']}: spanlab report"
+    expect(tab.locator("h1")).to_have_text(result["topology"])
+    for phase in result["phases"]:
+        expect(tab.locator("#phase-title")).to_have_text(
+            f"Phase {phase['index']}: {phase['label']}"
+        )
+        expect(tab.locator("[data-chart=size] b").first).to_have_text(str(phase["spanner_count"]))
+        assert_shows(tab, result, phase)
+        tab.keyboard.press("ArrowRight")
+    tab.check("#by-cluster")
+    tab.click("#fit")
+    for vertex in (0, 1):
+        place = tab.evaluate("(v) => page.graph.cy.$id(`v${v}`).renderedPosition()", vertex)
+        tab.click("#graph", position=place)
+        expect(tab.locator("#inspector")).to_contain_text(f"{ODD_NAMES[vertex]}: cluster of")
+    assert tab.evaluate("() => [...document.images].every((image) => image.naturalWidth > 0)")
+    tab.set_viewport_size({"width": 360, "height": 700})
+    assert tab.evaluate("() => document.documentElement.scrollWidth") == 360
+
+
+def test_a_dropped_link_shows_its_detour(tab, tmp_path):
+    result = simulate(tmp_path, complete("abcdefgh"))
+    open_offline(tab, write_report(tmp_path))
+    tab.evaluate("() => { page.graph.cy.edges('.dropped')[0].emit('tap'); }")
+    link, _, detour = tab.inner_text("#inspector").partition(": dropped; fewest hops: ")
+    path = detour.split(" → ")
+    assert [path[0], path[-1]] == link.split(" – ")
+    assert 3 <= len(path) <= 4
+    assert pairs(pairwise(path)) <= pairs(result["phases"][0]["spanner"])
+
+
+class KeepsNothing(Protocol):
+    def link_up(self, peer, weight=1.0): ...
+    def link_down(self, peer): ...
+    def receive(self, peer, message): ...
+
+    def settle(self):
+        return []
+
+    def claims(self):
+        return {}
+
+
+def test_report_of_a_failed_check(tab, tmp_path, monkeypatch):
+    monkeypatch.setattr("reported_runs.KeepsNothing", KeepsNothing, raising=False)
+    steps = [{"down": {"random": 1}}]
+    result = simulate(tmp_path, odd_topology(), steps, protocol="reported_runs:KeepsNothing")
+    open_offline(tab, write_report(tmp_path))
+    expect(tab.locator("#status")).to_have_text("a check failed")
+    expect(tab.locator("#banner")).to_contain_text(result["phases"][0]["problems"][0])
+    expect(tab.locator("#timeline .failed")).to_have_count(2)
+
+
+def test_report_of_a_single_vertex_and_of_no_phases(tab, tmp_path):
+    result = simulate(tmp_path, complete(["only"]), [{"wait": "1s"}])
+    tab.goto(write_report(tmp_path).as_uri())
+    expect(tab.locator("#facts")).to_contain_text("1 vertex · 0 links")
+    rewrite(tmp_path, result, phases=[], status="interrupted", ok=False)
+    tab.goto(write_report(tmp_path).as_uri())
+    expect(tab.locator("#status")).to_have_text("interrupted")
+    expect(tab.locator("#phase-title")).to_have_text("No phase has finished")
+
+
+@pytest.mark.emulator
+def test_report_of_a_baseline_claims_no_bounds(tab, tmp_path):
+    topology = complete("abcd")
+    plan = plan_from_data({"steps": [{"down": [["a", "b"]]}]}, topology, 1)
+    result = run_experiment(topology, plan, Settings(scheme="full"), tmp_path)
+    open_offline(tab, write_report(tmp_path), "#phase-1")
+    assert drawn(tab, ".kept") == pairs(result["phases"][1]["spanner"])
+    assert drawn(tab, ".dead") == pairs(["ab"])
+    assert "bound" not in tab.inner_text("main").lower()
+
+
+def test_a_large_network_is_shown_around_its_change(tab, tmp_path, monkeypatch):
+    monkeypatch.setattr(judge, "FULL_DETAIL_LINKS", 0)
+    steps = [{"down": {"random": 2, "among": "tree"}}]
+    result = simulate(tmp_path, load_topology("gnm:600,1500"), steps)
+    open_offline(tab, write_report(tmp_path), "#phase-1")
+    expect(tab.locator("#inspector")).to_contain_text("of 600 vertices")
+    assert drawn(tab, ".died") == pairs(event["target"] for event in result["phases"][1]["events"])
+
+
+def test_a_long_timeline_scrolls_to_the_linked_phase(tab, tmp_path):
+    steps = [{"repeat": 40, "steps": [{"down": {"random": 1}}, {"up": "all"}]}]
+    simulate(tmp_path, complete("abcd"), steps)
+    open_offline(tab, write_report(tmp_path), "#phase-70")
+    expect(tab.locator("#timeline [aria-current] .index")).to_have_text("70")
+    expect(tab.locator("#timeline [aria-current]")).to_be_in_viewport(timeout=5000)
+
+
+def test_comparison_page(tab, tmp_path):
+    folders = [tmp_path / "<b>short", tmp_path / "long"]
+    simulate(folders[0], complete("abcde"), [{"down": {"random": 1}}])
+    simulate(folders[1], complete("abcde"))
+    open_offline(tab, write_comparison(folders, tmp_path / "both"))
+    expect(tab.locator("#runs td:first-child")).to_have_text(["<b>short", "long"])
+    expect(tab.locator("[data-chart=size] li")).to_have_text(["<b>short", "long"])
+    expect(tab.locator("#banner")).to_contain_text("different events")

@@ -25,6 +25,12 @@ class NodeRecord(TypedDict):
     """Sent since the agent started."""
 
 
+class NamedStream(TypedDict):
+    source: str
+    destination: str
+    rate: float
+
+
 class StreamRecord(TypedDict):
     source: str
     destination: str
@@ -49,6 +55,7 @@ class Phase(TypedDict):
     spanner_count: int
     tree_count: int
     components: int
+    """Connected parts of the live network, without crashed vertices."""
     worst_stretch: float | None
     mean_stretch: float | None
     messages: int
@@ -103,7 +110,7 @@ class Result(TypedDict):
     campaign: str
     adaptive: bool
     """Whether links were chosen by role, which sees the protocol's coins."""
-    streams: list[dict[str, Any]]
+    streams: list[NamedStream]
     settings: dict[str, Any]
     environment: dict[str, Any]
     detail: str

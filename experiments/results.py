@@ -153,9 +153,12 @@ def _check_names(result: dict[str, Any]) -> None:
         if name not in names or len(position) != 2:
             raise _Malformed(f"positions[{name!r}] is not the x and y of one of the result's nodes")
     edges = {pair for u, v in result["edges"] for pair in ((u, v), (v, u))}
+    whole = result["detail"] == "full"
+    needed = ("links", "spanner") if whole else ("spanner_added", "spanner_removed")
     for index, phase in enumerate(result["phases"]):
+        if phase["index"] != index:
+            raise _Malformed(f"phases[{index}].index must be {index}, not {phase['index']}")
         _check_phase_names(phase, f"phases[{index}]", names, edges)
-        needed = ("links", "spanner") if result["detail"] == "full" else _LINK_LISTS[3:5]
         if missing := [field for field in needed if field not in phase]:
             raise _Malformed(f"phases[{index}].{missing[0]} is missing")
 

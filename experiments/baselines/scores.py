@@ -9,6 +9,7 @@ import networkx as nx
 
 from spanlab.experiments.baselines.trial import OURS
 from spanlab.experiments.result_format import Phase, Result
+from spanlab.topologies.safe_text import counted
 
 TRANSIT_SOURCES = 64
 TIE = 0.05
@@ -32,16 +33,26 @@ class Score(NamedTuple):
         return sorted(better, key=known.__getitem__)
 
 
-def failures(result: Result) -> list[Phase]:
-    """The steps that failed links and cut nobody off: no scheme can mend a partition."""
-    phases = result["phases"]
-    return [
-        phase
-        for before, phase in pairwise(phases)
-        if phase["kind"] in ("soft_crash", "hard_crash", "mixed")
-        and max(before["components"], phase["components"]) <= phases[0]["components"]
-        and not any(event["action"] == "agent_stop" for event in phase["events"])
-    ]
+def mendable_steps(result: Result) -> list[Phase]:
+    """The steps in which nobody was cut off: no scheme can mend a partition or a crashed host."""
+    whole = result["phases"][0]["components"]
+    stopped: set[str] = set()
+    steps = []
+    for before, phase in pairwise(result["phases"]):
+        cut_off = bool(stopped) or max(before["components"], phase["components"]) > whole
+        for event in phase["events"]:
+            if event["action"] == "agent_stop":
+                stopped.update(event["target"])
+            elif event["action"] == "agent_start":
+                stopped.difference_update(event["target"])
+        if not cut_off and not stopped:
+            steps.append(phase)
+    return steps
+
+
+def failure_steps(result: Result) -> list[Phase]:
+    kinds = ("soft_crash", "hard_crash", "mixed")
+    return [phase for phase in mendable_steps(result) if phase["kind"] in kinds]
 
 
 def busiest_switch_share(phase: Phase) -> float | None:
@@ -68,12 +79,16 @@ def _column(phases: Iterable[Mapping[str, Any]], key: str) -> list[float | None]
 
 
 def _measures(result: Result) -> Iterator[tuple[str, str, float | None]]:
-    phases, steps, failed = result["phases"], result["phases"][1:], failures(result)
-    outages = _column(failed, "outage_ms")
+    phases, steps = result["phases"], result["phases"][1:]
+    outages = _column(failure_steps(result), "outage_ms")
     in_use = (len(phase["forwarding"]) for phase in phases if "forwarding" in phase)
     routes = _column(phases, "busiest_link_routes")
     yield "median_outage_ms", "median outage, ms", _over(median, outages)
-    yield "worst_outage_ms", "worst outage, ms", _over(max, outages)
+    yield (
+        "worst_outage_ms",
+        "worst outage, ms",
+        _over(max, _column(mendable_steps(result), "outage_ms")),
+    )
     yield "lost_packets", "packets lost", _over(sum, _column(steps, "lost_packets"))
     yield "links_in_use", "links in use", _over(fmean, in_use)
     yield "mean_stretch", "mean stretch", _over(fmean, _column(phases, "mean_stretch"))
@@ -96,10 +111,10 @@ def scores_of(results: Mapping[str, Result]) -> list[Score]:
 
 def caveats(results: Mapping[str, Result]) -> Iterator[str]:
     ours = results[OURS]
-    counted, steps = len(failures(ours)), len(ours["phases"]) - 1
-    yield f"Outages are the worst stream's in each step that failed links: {counted} of {steps}."
-    if any(phase["components"] > ours["phases"][0]["components"] for phase in ours["phases"]):
-        yield "Steps with a partition are left out of the outages, but not of the packets lost."
+    failures = counted(len(failure_steps(ours)), "failure")
+    yield f"A step's outage is its worst stream's. The median is over {failures}."
+    if len(mendable_steps(ours)) < len(ours["phases"]) - 1:
+        yield "Outages leave out steps with a partition or a crash; packets lost do not."
     if ours["adaptive"]:
         yield "Links were chosen by their role in the spanner, so the failures were aimed at it."
     if len({result["environment"].get("link_mode") for result in results.values()}) > 1:

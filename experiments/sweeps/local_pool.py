@@ -23,7 +23,7 @@ def _work(job: Job, pipe: Connection) -> None:
 
 def run_locally(jobs: Iterable[Job], workers: int) -> Generator[tuple[Job, Outcome], None, None]:
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__])
+    context.set_forkserver_preload([__name__, "spanlab.spanners.stretch_arrays"])
     waiting = iter(jobs)
     running: dict[Any, tuple[Job, BaseProcess]] = {}
     try:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from spanlab.experiments.settings import CHOICES, Settings, settings_from_data
+from spanlab.topologies.errors import InputError
 from spanlab.topologies.model import Topology
 from spanlab.topologies.safe_text import printable
 
@@ -93,17 +94,21 @@ def add_folder_arguments(parser: argparse.ArgumentParser) -> "argparse._Argument
     return group
 
 
-def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    group = add_folder_arguments(parser)
-    group.add_argument(
-        "--no-report", action="store_true", help="write result.json only; see spanlab report"
-    )
+def add_listen_argument(group: "argparse._ActionsContainer") -> None:
     group.add_argument(
         "--listen",
         metavar="HOST:PORT",
         help="serve the live page and metrics here (default on Mininet: 127.0.0.1:8850, or a free"
         " port if that is taken)",
     )
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    group = add_folder_arguments(parser)
+    group.add_argument(
+        "--no-report", action="store_true", help="write result.json only; see spanlab report"
+    )
+    add_listen_argument(group)
     group.add_argument(
         "--hold", action="store_true", help="keep serving after the run, until Ctrl-C"
     )
@@ -152,13 +157,12 @@ def run_plan(args: argparse.Namespace, topology: Topology, plan: "Plan", setting
             experiment.observers.append(monitor)
         try:
             run_on_screen(experiment)
-        finally:
-            if args.force and experiment.saved_phases:
-                _remove_leftovers(out, keep_capture=args.pcap)
-        if not args.no_report:
-            from spanlab.experiments.report.build import write_report
-
-            print(printable(f"report: {write_report(out)}"), flush=True)
+        except BaseException:
+            if experiment.saved_phases:
+                with suppress(OSError, InputError):  # what ended the run is the error to show
+                    _finish_folder(args, out)
+            raise
+        _finish_folder(args, out)
         if monitor and args.hold:
             with suppress(KeyboardInterrupt):
                 print(f"still serving {monitor.url}; press Ctrl-C to stop", flush=True)
@@ -181,8 +185,12 @@ def _serve(
     return monitor
 
 
-def _remove_leftovers(out: Path, keep_capture: bool) -> None:
-    """The replaced run's page and capture would pass for this run's."""
-    (out / "report.html").unlink(missing_ok=True)
-    if not keep_capture:
-        (out / CAPTURE_FILE).unlink(missing_ok=True)
+def _finish_folder(args: argparse.Namespace, out: Path) -> None:
+    if args.force:  # the replaced run's page and capture would pass for this run's
+        (out / "report.html").unlink(missing_ok=True)
+        if not args.pcap:
+            (out / CAPTURE_FILE).unlink(missing_ok=True)
+    if not args.no_report:
+        from spanlab.experiments.report.build import write_report
+
+        print(printable(f"report: {write_report(out)}"), flush=True)

@@ -1,0 +1,68 @@
+"""`spanlab compare`: the arithmetic of its table, and the four schemes on real switches."""
+
+import csv
+from copy import deepcopy
+from pathlib import Path
+
+import pytest
+
+from spanlab.cli import main
+from spanlab.experiments.baselines.scores import Score, busiest_switch_share, caveats, scores_of
+from spanlab.experiments.baselines.tabulation import table_lines
+from spanlab.experiments.results import load_result
+
+RUN = load_result(Path(__file__).parent / "data" / "format-1")
+
+
+def with_outages(failure, recovery):
+    result = deepcopy(RUN)
+    result["phases"][1]["outage_ms"], result["phases"][2]["outage_ms"] = failure, recovery
+    return result
+
+
+def test_the_table_says_to_whom_the_spanner_loses():
+    results = {"spanner": with_outages(20, 0), "rstp": with_outages(50, 90)}
+    results["full"] = with_outages(10, 0)
+    lines = list(table_lines(scores_of(results)))
+    assert lines[1].split()[3:] == ["20", "50", "10", "full"]
+    assert lines[2].split()[3:] == ["20", "90", "10", "full"]
+
+
+def test_a_near_tie_or_a_missing_value_is_no_loss():
+    assert Score("", "", {"spanner": 102, "full": 100, "rstp": None}).beaten_by == []
+    assert Score("", "", {"spanner": 1, "full": 0.5, "rstp": 0}).beaten_by == ["rstp", "full"]
+
+
+def test_a_partition_is_no_outage():
+    result = with_outages(5000, 5000)
+    result["phases"][1]["components"] = 2
+    assert scores_of({"spanner": result})[1].values == {"spanner": None}
+    assert any("partition" in line for line in caveats({"spanner": result}))
+
+
+def test_a_star_funnels_every_route_through_its_hub():
+    assert busiest_switch_share({"forwarding": [["hub", leaf] for leaf in "abc"]}) == 100
+    assert busiest_switch_share({"forwarding": [["a", "b"], ["b", "c"], ["a", "c"]]}) == 0
+
+
+@pytest.mark.emulator
+def test_every_scheme_meets_the_same_events(tmp_path, capsys):
+    campaign = tmp_path / "c.yaml"
+    campaign.write_text("steps: [{down: {random: 1, among: tree}}, {crash: [3]}]")
+    out = tmp_path / "out"
+    assert (
+        main(["compare", "complete:4", "--seed=3", "--campaign", str(campaign), "--out", str(out)])
+        == 0
+    )
+    results = [load_result(out / scheme) for scheme in ("spanner", "rstp", "full", "recompute")]
+    for result in results:
+        assert [p["events"] for p in result["phases"]] == [
+            p["events"] for p in results[0]["phases"]
+        ]
+        assert result["streams"] == results[0]["streams"] != []
+        assert result["environment"]["link_mode"] == results[0]["environment"]["link_mode"]
+    assert [len(result["phases"][0]["forwarding"]) for result in results[1:3]] == [3, 6]
+    with (out / "compare.csv").open() as file:
+        rows = {row["measure"]: row for row in csv.DictReader(file)}
+    assert "full" in rows["mean_stretch"]["spanner_loses_to"]
+    assert "aimed at it" in capsys.readouterr().out and (out / "compare.svg").is_file()

@@ -123,6 +123,7 @@ class Lab:
     def step(self, step: Mapping[str, object]) -> Phase:
         """Carry out any step of a campaign file, and return its last phase."""
         self._require_running()
+        self._scope.traces.clear()  # a script may have rewritten one since its last step
         steps = read_steps(from_data([self._plain(dict(step))], "step"), self._scope)
         self._refuse_impossible(steps)
         for each in steps:

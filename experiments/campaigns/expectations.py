@@ -44,8 +44,8 @@ def read_expectations(node: Node) -> Expectations:
 
 def unmet(expect: Expectations, phase: Phase, unit_ms: float) -> Iterator[str]:
     for key, limit in expect.items():
-        if not phase["checked"] and key in OF_THE_SPANNER + _OF_REPAIR:
-            continue
+        if not phase["checked"] and key != "messages":
+            continue  # the next phase that waits measures it, lost packets included
         found = cast(float | None, phase.get(MEASURES[key].field))
         if found is None and key == "stretch" and not phase["link_count"]:
             continue

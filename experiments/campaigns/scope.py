@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from spanlab.experiments.campaigns.document import Node, advice
 from spanlab.topologies.errors import shown
@@ -9,6 +10,15 @@ from spanlab.topologies.model import Link, Topology, link_between
 
 Pair = tuple[int, int]
 """A link's ends in the order written, which one-way faults read as sender and receiver."""
+
+
+class Change(NamedTuple):
+    """A row of a trace."""
+
+    at: float
+    """Seconds after the earliest row."""
+    link: Link
+    up: bool
 
 
 class Scope:
@@ -19,6 +29,8 @@ class Scope:
         self.folder = folder
         """Where the paths of traces start."""
         self.groups: dict[str, tuple[Pair, ...]] = {}
+        self.traces: dict[str, list[Change]] = {}
+        """Those read so far, so that naming one in many steps does not read it many times."""
         self._numbers = {name: i for i, name in enumerate(topology.nodes)} if topology else {}
 
     @cached_property

@@ -2,11 +2,12 @@
 
 import re
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import NamedTuple
 
 from spanlab.experiments.campaigns.document import Node, advice
 from spanlab.experiments.campaigns.quantities import SECONDS_PER
-from spanlab.experiments.campaigns.scope import Scope
+from spanlab.experiments.campaigns.scope import Change, Scope
 from spanlab.topologies.errors import InputError, shown
 from spanlab.topologies.limits import MIB
 from spanlab.topologies.model import Link, link_between
@@ -38,13 +39,6 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _UNIT = re.compile(f"({'|'.join(SECONDS_PER)})$")
 
 
-class Change(NamedTuple):
-    at: float
-    """Seconds after the earliest row."""
-    link: Link
-    up: bool
-
-
 class _Layout(NamedTuple):
     columns: dict[str, int]
     seconds_per_unit: float = 1.0
@@ -55,6 +49,12 @@ def read_trace(node: Node, scope: Scope) -> list[Change]:
     path = scope.folder / node.text("the path of a CSV file")
     if not path.is_file():
         raise node.error(f"no trace file {str(path)!r}")
+    if str(path) not in scope.traces:
+        scope.traces[str(path)] = _read_file(path, scope)
+    return scope.traces[str(path)]
+
+
+def _read_file(path: Path, scope: Scope) -> list[Change]:
     source = printable(str(path))
     layout, rows = _split_header(_rows(read_text(path, limit_bytes=MAX_TRACE_BYTES), source))
     if not rows:

@@ -9,6 +9,7 @@ import json
 
 from spanlab.commands.topology_options import add_reading_arguments, topology_from
 from spanlab.experiments.settings import CHOICES, Settings
+from spanlab.testbed.errors import MachineError
 from spanlab.topologies.errors import InputError
 from spanlab.topologies.safe_text import counted, printable
 
@@ -46,9 +47,7 @@ def run(args: argparse.Namespace) -> int:
     topology = None if args.topology is None else topology_from(args)
     plan = load_plan(args.campaign, topology, 1 if args.seed is None else args.seed)
     if args.backend:
-        from spanlab.experiments.runner import check_needs
-
-        check_needs(plan.needs, Settings(backend=args.backend))
+        _check_backend(args.backend, plan.needs)
     phases = counted(len(plan.steps), "phase")
     print(printable(f"{args.campaign}: valid, {phases} after the cold start"))
     if plan.description:
@@ -58,3 +57,14 @@ def run(args: argparse.Namespace) -> int:
     if topology is None:
         print("Names of vertices and links were not checked; add a TOPOLOGY for that.")
     return 0
+
+
+def _check_backend(backend: str, needs: dict[str, str]) -> None:
+    from spanlab.experiments.runner import check_needs
+
+    if backend == "mininet":
+        from spanlab.testbed.doctor import first_obstacle
+
+        if obstacle := first_obstacle():
+            raise MachineError(obstacle)
+    check_needs(needs, Settings(backend=backend))

@@ -140,3 +140,13 @@ def test_what_the_simulator_cannot_do_is_refused_before_the_run(tmp_path, capsys
     assert main(["run", "ring:4", f"--campaign={file}", "--backend=sim", f"--out={out}"]) == 2
     assert capsys.readouterr().err.count("c.yaml, line 2: ") == 2
     assert not out.exists()
+
+
+def test_limits_on_traffic_are_held_against_the_phases_figures():
+    plan = campaign("traffic: {random: 1}\nexpect: {outage: 0.1s, lost_packets: 5}\nsteps: [heal]")
+    phase = {"index": 1, "checked": True, "outage_ms": 100.0, "lost_packets": 5}
+    assert plan.unmet(phase, 1) == []
+    assert plan.unmet(phase | {"outage_ms": 110.0, "lost_packets": 6}, 1) == [
+        "expected outage of at most 100 ms, but found 110 ms (c.yaml, line 2)",
+        "expected lost_packets of at most 5, but found 6 (c.yaml, line 2)",
+    ]

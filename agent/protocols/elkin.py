@@ -154,7 +154,7 @@ class Elkin(Protocol):
         """The scan-loop of Algorithm 5, as amended in section 9.1."""
         own = self._stack.top
         if self._stack.has_base(label.base):
-            self._drop_inside_cluster(peer, label.base)
+            # The cluster's tree spans this edge, so it waits in no queue. The paper queues it.
             return _Scan(True, None, label, own)
         if label.ttl:
             self._stack.adopt(label, peer)
@@ -165,9 +165,6 @@ class Elkin(Protocol):
         self._queues[label.base] = {}
         self._cross[peer] = None
         return _Scan(True, Role.CROSS, label, own)
-
-    def _drop_inside_cluster(self, peer: int, base: int) -> None:
-        """The cluster's tree spans this edge, so it waits in no queue. The paper queues it."""
 
     def _news(self, edge: _Edge) -> list[Message]:
         messages = []
@@ -208,16 +205,16 @@ class Elkin(Protocol):
     def _release(self, peer: int, scan: _Scan) -> None:
         """Take a cross or dropped edge out of X and M."""
         if scan.role is Role.CROSS:
-            self._x_replace(peer, scan.label)
+            self._x_replace(peer, scan.label.base)
         elif scan.label.base in self._queues:
             self._queues[scan.label.base].pop(peer, None)
 
-    def _x_replace(self, peer: int, label: Label) -> None:
+    def _x_replace(self, peer: int, base: int) -> None:
         """XReplace (Algorithm 8). The promoted edge keeps, and announces, its own label."""
         del self._cross[peer]
-        queue = self._queues[label.base]
+        queue = self._queues[base]
         if not queue:
-            del self._queues[label.base]
+            del self._queues[base]
             return
         heir = next(iter(queue))
         del queue[heir]
@@ -230,28 +227,24 @@ class Elkin(Protocol):
         """Crash (Algorithm 9): give up `lost` and the labels above it, and what rests on them."""
         self._update_label(parent)
         for peer, edge in self._edges.items():
-            if self._meets_condition(edge.scan, lost) if edge.scan else self._withdraws(edge):
+            if self._rests_on(edge, lost):
                 self._open_epoch(peer)
                 scan = self._forget(peer)
                 if scan and scan.role is not Role.TREE:
-                    self._release_in_crash(peer, scan)
+                    # In place of lines 8-15, which leave M at odds with X in both directions.
+                    self._release(peer, scan)
 
     def _update_label(self, parent: int) -> None:
         """Update_Label (Algorithm 10). A label carries its ttl, so that comes back with it."""
         self._stack.cut(parent, 0)
 
-    def _meets_condition(self, scan: _Scan, lost: Label) -> bool:
-        """Conditions I, II and III."""
+    def _rests_on(self, edge: _Edge, lost: Label) -> bool:
+        scan = edge.scan
+        if scan is None:
+            # Not in the paper: the other end may be scanning the edge for a lost label right now.
+            return edge.offered is not None
         if scan.role is Role.TREE:
-            return rank(scan.label) > rank(lost)
+            return rank(scan.label) > rank(lost)  # Condition I
         if not scan.mine:
-            return rank(scan.label) >= rank(lost)
-        return rank(scan.second) >= rank(self._stack.top)
-
-    def _withdraws(self, edge: _Edge) -> bool:
-        """Not in the paper: the other end may be scanning this edge for the lost label now."""
-        return edge.offered is not None
-
-    def _release_in_crash(self, peer: int, scan: _Scan) -> None:
-        """In place of lines 8-15, which leave M at odds with X in both directions."""
-        self._release(peer, scan)
+            return rank(scan.label) >= rank(lost)  # Condition II
+        return rank(scan.second) >= rank(self._stack.top)  # Condition III

@@ -8,6 +8,7 @@ from typing import Any
 
 from spanlab.experiments.backend import Backend
 from spanlab.experiments.observer import Observer
+from spanlab.experiments.report.charts import has_agents
 from spanlab.experiments.report.frames import Film
 from spanlab.experiments.report.page import build_page, to_json
 from spanlab.experiments.report.view import Positions, frame_view, positions_of, run_view
@@ -59,8 +60,9 @@ class _Run:
         finished = len(self._catch_up())
         index, label = self.latest
         under_way = index >= finished and not self.ended
-        # A snapshot of a network too large to draw would cost the run more than it shows.
-        watched = under_way and self._positions is not None
+        # Links also change outside any phase, at Mininet's prompt. A snapshot of a network that is
+        # too large to draw would cost the run more than it shows.
+        watched = not self.ended and self._positions is not None
         return {
             "run": self.id,
             "finished": finished,
@@ -70,8 +72,11 @@ class _Run:
             "frame": self._snapshot() if watched else None,
         }
 
-    def _snapshot(self) -> dict[str, Any]:
-        return frame_view(self._film.preview(self.backend.snapshot()))
+    def _snapshot(self) -> dict[str, Any] | None:
+        snapshot = self.backend.snapshot()
+        if not snapshot.nodes and not snapshot.dead_links and has_agents(self.result):
+            return None  # the back end is yet to start, or has closed
+        return frame_view(self._film.preview(snapshot))
 
 
 class LiveView(Observer):

@@ -29,7 +29,7 @@ function seriesOptions(series, rank) {
   return {
     stroke: colour,
     ...{
-      line: { width: 2, points: { show: few, size: 5, fill: colour } },
+      line: { width: rank ? 1.5 : 2.5, points: { show: few, size: rank ? 4 : 6, fill: colour } },
       points: { paths: () => null, points: { show: true, ...rings } },
       bars: { paths: uPlot.paths.bars({ size: [0.6, 28, 1] }), width: 0, fill: colour, points: hidden },
       bound: { paths: boundPath, width: 1.2, dash: [5, 4], points: hidden },

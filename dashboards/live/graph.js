@@ -6,8 +6,11 @@ const MOST_ANIMATED_VERTICES = matchMedia("(prefers-reduced-motion)").matches ? 
 const MOST_LABELS = 100;
 const LONGEST_LABEL = 16;
 
-function graphStyle(colours, vertexCount, animated) {
-  const scale = Math.max(0.35, Math.min(1, Math.sqrt(20 / vertexCount)));
+/** Zooming in pulls crowded vertices apart: marks and text grow only to their size in a small graph. */
+function graphStyle(colours, vertexCount, zoom) {
+  const inView = vertexCount / zoom ** 2;
+  const scale = Math.max(0.35, Math.min(1, Math.sqrt(20 / inView))) / zoom;
+  const animated = vertexCount <= MOST_ANIMATED_VERTICES;
   const fade = (properties) => (animated
     ? { "transition-property": properties, "transition-duration": "250ms" }
     : {});
@@ -20,14 +23,14 @@ function graphStyle(colours, vertexCount, animated) {
       "background-color": "data(colour)",
       "border-color": colours.tree,
       "border-width": 1.2 * scale,
-      label: "data(label)",
+      label: inView <= MOST_LABELS ? "data(label)" : "",
       color: colours.tree,
       "font-family": "system-ui, sans-serif",
-      "font-size": Math.max(10, 13 * scale),
+      "font-size": Math.max(10 / zoom, 13 * scale),
       "text-valign": "data(side)",
-      "text-margin-y": "data(gap)",
+      "text-margin-y": (node) => (node.data("side") === "top" ? -3 : 3) / zoom,
       "text-outline-color": "#fff",
-      "text-outline-width": 2,
+      "text-outline-width": 2 / zoom,
       "overlay-opacity": 0,
       "underlay-shape": "ellipse",
       "underlay-padding": 7 * scale,
@@ -73,10 +76,14 @@ class GraphView {
       container,
       autounselectify: true,
       boxSelectionEnabled: false,
-      minZoom: 0.2,
+      minZoom: 1,
       maxZoom: 8,
     });
     this.cy.on("tap", ({ target }) => onPick(target === this.cy ? null : target.data("pick")));
+    this.cy.on("zoom", () => {
+      clearTimeout(this.restyling);
+      this.restyling = setTimeout(() => this.restyle(this.cy.nodes().length), 120);
+    });
     // Cytoscape sees the wheel first, and would keep the page from scrolling.
     container.parentElement.addEventListener("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) event.stopPropagation();
@@ -108,16 +115,19 @@ class GraphView {
     return vertices.size;
   }
 
+  restyle(vertexCount) {
+    this.cy.style(graphStyle(this.run.colours, vertexCount, this.cy.zoom()));
+  }
+
   addVertices(vertices) {
     this.cy.elements().remove();
-    this.cy.style(graphStyle(this.run.colours, vertices.size, vertices.size <= MOST_ANIMATED_VERTICES));
+    this.restyle(vertices.size);
     this.cy.add([...vertices].map((vertex) => {
       const letters = [...this.run.nodes[vertex]];
-      const name = letters.length > LONGEST_LABEL
+      const label = letters.length > LONGEST_LABEL
         ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…`
         : letters.join("");
-      const label = vertices.size <= MOST_LABELS ? name : "";
-      return { data: { id: `v${vertex}`, pick: { vertex }, label, colour: "#fff", side: "bottom", gap: 3 } };
+      return { data: { id: `v${vertex}`, pick: { vertex }, label, colour: "#fff", side: "bottom" } };
     }));
   }
 
@@ -203,12 +213,11 @@ class GraphView {
     y.scale = Math.min(y.scale, x.scale * mostDistortion);
     this.cy.batch(() => nodes.forEach((node) => {
       const [across, up] = placeOf(node);
-      const above = up > y.middle;
       const position = { x: (across - x.middle) * x.scale, y: (y.middle - up) * y.scale };
       node.stop(true);
       if (animated) node.animate({ position }, { duration: 450, easing: "ease-in-out" });
       else node.position(position);
-      node.data({ side: above ? "top" : "bottom", gap: above ? -3 : 3 });
+      node.data("side", up > y.middle ? "top" : "bottom");
     }));
   }
 }

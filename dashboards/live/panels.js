@@ -1,7 +1,6 @@
 // The words around the graph: headline numbers, the timeline, a phase's details, the key.
 
-const KIND_NAMES = { other: "" };
-const kindName = (kind) => KIND_NAMES[kind] ?? kind.replaceAll("_", " ");
+const kindName = (kind) => (kind === "other" ? "" : kind.replaceAll("_", " "));
 
 function tile(name, value, note, tone = "") {
   return element(
@@ -92,14 +91,16 @@ function showDetails(phase, changes) {
     phase.checked === false && "not checked: the step did not wait for silence",
   ];
   const traffic = (phase.traffic ?? []).map(({ source, destination, sent, lost, outage_ms: outage }) => {
-    const fate = lost ? `lost ${formatNumber(lost)} of ${formatNumber(sent)}, gap ${formatNumber(outage)} ms` : `all ${formatNumber(sent)} arrived`;
+    const fate = lost
+      ? `lost ${formatNumber(lost)} of ${formatNumber(sent)}, gap ${formatNumber(outage)} ms`
+      : `all ${countOf(sent, "packet")} arrived`;
     return `${source} → ${destination}: ${fate}`;
   });
   byId("details").replaceChildren(
     ...lines("Failed checks", phase.problems ?? [], "problems"),
-    ...lines("Events", phase.events ?? []),
-    ...lines("Response", repair.filter(Boolean)),
+    ...lines("Repair", repair.filter(Boolean)),
     ...lines("Traffic", traffic),
+    ...lines("Events", phase.events ?? []),
   );
 }
 
@@ -125,7 +126,7 @@ function inspect(run, state, { vertex, link }) {
     const record = state.vertices.get(vertex);
     const around = state.neighbours(vertex);
     let facts = `${countOf(around.length, "link")} in use`;
-    if (state.stopped.has(vertex)) facts = "its agent is stopped";
+    if (state.stopped.has(vertex)) facts = "its agent is not running";
     else if (record) {
       facts = `cluster of ${name(record.base)}, level ${record.level}; ${around.length} of ${countOf(record.degree, "link")} kept; `
         + `${countOf(record.words, "word")}; ${countOf(record.messages, "message")} sent`;

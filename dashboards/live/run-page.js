@@ -29,14 +29,17 @@ class RunPage {
     this.setRun(run);
   }
 
-  /** The last repair stays on show until the phase under way has changed something. */
-  get newest() {
-    const { phases } = this.run;
+  /** Whether the network has moved on. Until it does, the last phase's repair stays on show. */
+  get stirred() {
     const { label, frame } = this.present ?? {};
-    const stirred = phases.length === 0
-      || (frame && (frame.links.length || frame.vertices.length
-        || frame.stopped.join() !== phases.at(-1).frame.stopped.join()));
-    return phases.length - (label && stirred ? 0 : 1);
+    const last = this.run.phases.at(-1);
+    if (!last) return Boolean(label);
+    if (!frame) return false;
+    return frame.links.length + frame.vertices.length > 0 || frame.stopped.join() !== last.frame.stopped.join();
+  }
+
+  get newest() {
+    return this.run.phases.length - (this.stirred ? 0 : 1);
   }
 
   get index() {
@@ -98,9 +101,10 @@ class RunPage {
     const changes = state.changesSince(index > 0 ? before : state);
     const label = finished?.label ?? this.present?.label;
     const dead = state.count(DEAD);
+    const untitled = this.stirred ? `Changes since phase ${index - 1}` : "No phase has finished";
 
-    byId("phase-title").textContent = label ? `Phase ${index}: ${label}` : "No phase has finished";
-    this.timeline.update(run.phases, this.present?.label ?? null);
+    byId("phase-title").textContent = label ? `Phase ${index}: ${label}` : untitled;
+    this.timeline.update(run.phases, this.present?.label ?? (this.stirred ? "changes since" : null));
     this.timeline.select(index);
     showTiles(run, finished ?? {}, { kept: state.links.size - dead, live: run.link_count - dead });
     showDetails(finished ?? {}, changes);

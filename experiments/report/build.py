@@ -16,15 +16,9 @@ from spanlab.topologies.atomic import write_atomically
 from spanlab.topologies.errors import InputError
 
 FIGURES = (
-    "size",
-    "stabilization",
-    "outage",
-    "messages",
-    "stretch",
-    "space",
-    "flow-mods",
-    "by-kind",
-    "spanner",
+    *("size", "stabilization", "outage", "messages", "stretch", "space", "control"),
+    *("by-kind", "spanner"),  # of a single run only
+    *("valid-ms", "silent-ms", "routed-ms", "valid-delay", "silent-delay"),  # of comparisons only
 )
 
 

@@ -28,7 +28,6 @@ class Chart:
     title: str
     unit: str
     series: list[Series]
-    """The first is the one that a comparison of runs shows."""
     logarithmic: bool = False
 
 
@@ -59,7 +58,7 @@ def charts_of(result: Result) -> list[Chart]:
         _messages(result),
         _stretch(result),
         _space(result),
-        _flow_changes(result),
+        _control_traffic(result),
     ]
     if not result["phases"]:
         return []
@@ -95,9 +94,10 @@ def _stabilization(result: Result) -> Chart:
     for phase in phases:
         unit = delay_unit(result, phase)
         bound.append(unit and unit * bounds.quiescence_time(result["t"], phase["kind"]))
+    agent_phases = phases if has_agents(result) else []
     series = [
-        Series("valid", column(phases, "valid_after"), "points", palette.BLUE),
-        Series("silent", column(phases, "silent_after"), "points", palette.ORANGE),
+        Series("valid", column(agent_phases, "valid_after"), "points", palette.BLUE),
+        Series("silent", column(agent_phases, "silent_after"), "points", palette.ORANGE),
         Series("routed", column(phases, "routed_after"), "points", palette.GREEN),
         Series("bound", bound, "bound"),
     ]
@@ -112,11 +112,10 @@ def _outage(result: Result) -> Chart:
 
 
 def _messages(result: Result) -> Chart:
-    phases = result["phases"]
-    key, label = ("messages", "protocol") if has_agents(result) else ("control_messages", "control")
+    phases = result["phases"] if has_agents(result) else []
     bound: Values = [bounds.messages(phase["link_count"], result["t"]) for phase in phases]
     series = [
-        Series(f"{label} messages", column(phases, key), "bars", palette.BLUE),
+        Series("protocol messages", column(phases, "messages"), "bars", palette.BLUE),
         Series("O(t·|E|)", bound, "bound"),
     ]
     return Chart("messages", "Messages", "per phase", series, logarithmic=True)
@@ -142,6 +141,10 @@ def _space(result: Result) -> Chart:
     return Chart("space", "Space", "words", series)
 
 
-def _flow_changes(result: Result) -> Chart:
-    series = [Series("flow-mods", column(result["phases"], "flow_mods"), "bars", palette.GREEN)]
-    return Chart("flow-mods", "Flow changes", "per phase", series, logarithmic=True)
+def _control_traffic(result: Result) -> Chart:
+    phases = result["phases"]
+    series = [
+        Series("all messages", column(phases, "control_messages"), "bars", palette.SKY),
+        Series("flow-mods", column(phases, "flow_mods"), "points", palette.INK),
+    ]
+    return Chart("control", "Control traffic", "per phase", series, logarithmic=True)

@@ -1,14 +1,21 @@
 """Several finished runs side by side: one page, two tables, and a figure for each chart."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from spanlab.experiments.report import build, palette
-from spanlab.experiments.report.charts import Chart, Series, charts_of, column, time_unit_name
+from spanlab.experiments.report.charts import (
+    Chart,
+    Series,
+    charts_of,
+    column,
+    has_agents,
+    time_unit_name,
+)
 from spanlab.experiments.report.exports import PHASE_COLUMNS, phase_rows
 from spanlab.experiments.report.page import build_page
 from spanlab.experiments.report.tables import write_csv
@@ -19,8 +26,7 @@ from spanlab.topologies.errors import InputError
 
 MOST_PLOTTED_RUNS = len(palette.SERIES)
 
-_TITLES = {"size": "Size in use", "stabilization": "Valid after", "stretch": "Worst stretch"}
-"""The legend names runs, so the title has to name the series."""
+_TITLES = {"size": "Size in use", "stretch": "Worst stretch", "space": "Largest vertex"}
 
 
 def write_comparison(run_dirs: Sequence[Path], out: Path) -> Path:
@@ -50,21 +56,31 @@ def write_comparison(run_dirs: Sequence[Path], out: Path) -> Path:
 
 
 def overlaid_charts(results: Mapping[str, Result]) -> list[Chart]:
-    """Each chart's first series, once for each run. Times in different units stay apart."""
+    """One chart for each compared quantity, with a series for each run that measured it."""
     length = max(len(result["phases"]) for result in results.values())
-    overlaid: dict[tuple[str, str], Chart] = {}
+    overlaid: dict[str, Chart] = {}
     for (name, result), colour in zip(results.items(), palette.SERIES, strict=False):
-        for chart in charts_of(result):
-            first = chart.series[0]
-            if (key := (chart.name, chart.unit)) not in overlaid:
-                taken = any(other.name == chart.name for other in overlaid.values())
-                stem = f"{chart.name}-{result['time_unit']}" if taken else chart.name
-                title = _TITLES.get(chart.name, chart.title)
-                overlaid[key] = replace(chart, name=stem, title=title, series=[])
-            values = first.values + [None] * (length - len(first.values))
-            mark = first.mark if first.mark == "line" else "points"
-            overlaid[key].series.append(Series(name, values, mark, colour))
+        for chart, series in _compared(result):
+            values = series.values + [None] * (length - len(series.values))
+            mark = series.mark if series.mark == "line" else "points"
+            overlaid.setdefault(chart.name, chart).series.append(Series(name, values, mark, colour))
     return list(overlaid.values())
+
+
+def _compared(result: Result) -> Iterator[tuple[Chart, Series]]:
+    """An empty chart and its series. The legend will name runs, so the title names the series."""
+    for chart in charts_of(result):
+        if chart.name != "stabilization":
+            title = _TITLES.get(chart.name, chart.title)
+            yield replace(chart, title=title, series=[]), chart.series[0]
+            continue
+        for series in chart.series:
+            if series.mark != "bound":
+                name = f"{series.label}-{result['time_unit']}"  # units never share a chart
+                yield (
+                    replace(chart, name=name, title=f"{series.label.title()} after", series=[]),
+                    series,
+                )
 
 
 def _run_names(run_dirs: Sequence[Path]) -> list[str]:
@@ -83,7 +99,8 @@ def _summary(name: str, result: Result) -> dict[str, Any]:
     def measured(key: str, first: int = 0) -> list[float]:
         return [value for value in column(phases[first:], key) if value is not None]
 
-    repairs, outages = measured("valid_after", 1), measured("outage_ms", 1)
+    repairs = measured("valid_after", 1) if has_agents(result) else []
+    outages, control = measured("outage_ms", 1), measured("control_messages")
     return {
         "run": name,
         "outcome": verdict_of(result)[0],
@@ -94,7 +111,8 @@ def _summary(name: str, result: Result) -> dict[str, Any]:
         "phases": len(phases),
         "most_links_in_use": max(measured("spanner_count"), default=None),
         "worst_stretch": max(measured("worst_stretch"), default=None),
-        "messages": sum(measured("messages")),
+        "messages": sum(measured("messages")) if has_agents(result) else None,
+        "control_messages": sum(control) if control else None,
         "median_valid_after": median(repairs) if repairs else None,
         "worst_valid_after": max(repairs, default=None),
         "time_unit": time_unit_name(result),
@@ -112,7 +130,7 @@ def _table(summaries: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _caveats(results: list[Result]) -> Iterable[str]:
+def _caveats(results: list[Result]) -> Iterator[str]:
     def events(result: Result) -> object:
         return [phase["events"] for phase in result["phases"]]
 

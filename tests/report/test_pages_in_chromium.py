@@ -10,11 +10,12 @@ from reported_runs import ODD_NAMES, complete, odd_topology, pairs, rewrite, sim
 from spanlab.agent.protocols.base import Protocol
 from spanlab.experiments.campaigns.load import plan_from_data
 from spanlab.experiments.checks import judge
+from spanlab.experiments.events import Action, Event
 from spanlab.experiments.monitoring.monitor import Monitor
 from spanlab.experiments.observer import Observer
 from spanlab.experiments.report.build import write_report
 from spanlab.experiments.report.comparison import write_comparison
-from spanlab.experiments.runner import run_experiment
+from spanlab.experiments.runner import Experiment, run_experiment
 from spanlab.experiments.settings import Settings
 from spanlab.topologies.load import load_topology
 
@@ -113,6 +114,26 @@ def test_live_page_shows_a_link_fail_and_the_run_end(tab, tmp_path, backend):
     assert_shows(tab, result, result["phases"][1])
     tab.click("#previous")
     assert_shows(tab, result, result["phases"][0])
+
+
+def test_live_page_shows_changes_outside_any_phase(tab):
+    """As when a link is taken down at the prompt of `spanlab up`."""
+    with (
+        Monitor("127.0.0.1:0") as monitor,
+        Experiment(complete("abcde"), Settings(backend="sim"), observers=[monitor]) as experiment,
+    ):
+        experiment.start()
+        tab.goto(monitor.url)
+        expect(tab.locator("#phase-title")).to_have_text("Phase 0: cold start")
+        experiment.backend.run_phase([Event(0, Action.LINK_DOWN, (0, 1))], True, print)
+        expect(tab.locator("#key [data-role=dead] b")).to_have_text("1")
+        expect(tab.locator("#phase-title")).to_have_text("Changes since phase 0")
+        assert drawn(tab, ".dead") == pairs(["ab"])
+        tab.click("#previous")
+        assert drawn(tab, ".dead") == set()
+        tab.click("text=Follow")
+        assert drawn(tab, ".dead") == pairs(["ab"])
+        tab.goto("about:blank")
 
 
 def test_live_page_outlives_a_run_that_vanished(tab):

@@ -68,7 +68,7 @@ def run_schedule(
     adversary = _Adversary(network, rng, WEIGHTS if weighted else (1.0,))
     adversary.connect()
     # Half of the schedules begin during the cold start.
-    pause = rng.choice((rng.randint(0, 3), 2 * t))
+    pause: float = rng.choice((rng.randint(0, 3), 2 * t))
     for _ in range(rng.randint(1, 12)):
         network.run(network.now + (math.ceil(pause) if delays == "sync" else pause))
         adversary.strike()

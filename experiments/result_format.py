@@ -2,7 +2,17 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from spanlab.experiments.events import Action
+
 FORMAT = 1
+
+TARGET_SIZES = {
+    **dict.fromkeys(Action, 2),
+    **dict.fromkeys((Action.AGENT_STOP, Action.AGENT_START, Action.REFRESH), 1),
+    **dict.fromkeys((Action.AGENT_PAUSE, Action.AGENT_RESUME), 1),
+    **dict.fromkeys((Action.CONTROLLER_STOP, Action.CONTROLLER_START, Action.WAIT), 0),
+}
+"""How many vertices an event of each action names."""
 
 NamedLink = list[str]
 

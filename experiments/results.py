@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
-from spanlab.experiments.result_format import FORMAT, Phase, Result
+from spanlab.experiments.result_format import FORMAT, TARGET_SIZES, Phase, Result
 from spanlab.experiments.store import JOURNAL_FILE, RESULT_FILE
 from spanlab.topologies.errors import InputError
 from spanlab.topologies.limits import MIB
@@ -141,6 +141,8 @@ def _are_plain_records(items: Any, kind: Any) -> bool:
 
 
 def _check_names(result: dict[str, Any]) -> None:
+    if not 1 <= result["t"] <= 1_000_000:
+        raise _Malformed(f"t cannot be {result['t']}")
     names = set(result["nodes"])
     if len(names) != len(result["nodes"]):
         raise _Malformed("nodes names a vertex twice")
@@ -172,3 +174,7 @@ def _check_phase_names(
     targets = (name for event in phase["events"] for name in event["target"])
     if unknown := {*targets, *phase.get("node_records", ())} - names:
         raise _Malformed(f"{place} names {min(unknown)!r}, which is not in nodes")
+    for event in phase["events"]:
+        action, target = event["action"], tuple(event["target"])
+        if TARGET_SIZES.get(action) != len(target) or (len(target) == 2 and target not in edges):
+            raise _Malformed(f"{place} has an impossible event: {action!r} on {list(target)}")

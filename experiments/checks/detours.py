@@ -32,11 +32,13 @@ class Detours:
     def __init__(self, ledger: Ledger, bound: float, weighted: bool) -> None:
         self._ledger = ledger
         self._limit = bound * (1 + TOLERANCE)
-        self._graph = (WeightedGraph if weighted else HopGraph)(len(ledger.graph.neighbours))
+        size = len(ledger.graph.neighbours)
+        self._graph = (WeightedGraph if weighted else HopGraph)(size)
         self._kept: dict[Link, float] = {}
         self._dropped: dict[Link, tuple[float, float, Path]] = {}
         """Each link's weight, and its detour's length and path."""
         self._users: defaultdict[Link, set[Link]] = defaultdict(set)
+        self._lengths_from: list[dict[int, float]] = [{} for _ in range(size)]
         self._lengths: Counter[float] = Counter()
         self._stretches: Counter[float] = Counter()
         self._unspanned: set[Link] = set()
@@ -146,15 +148,16 @@ class Detours:
                 for x, to_x in near.items():
                     if 2 * to_x >= reach:  # then the other end is the nearer, and finds the link
                         break
-                    for y in far.keys() & self._ledger.graph.neighbours[x]:
-                        record = self._dropped.get(link_between(x, y))
-                        if record and to_x + weight + far[y] < record[1]:
+                    to_far_end = to_x + weight
+                    for y, length in self._lengths_from[x].items():
+                        if y in far and to_far_end + far[y] < length:
                             yield link_between(x, y)
 
     def _search(self, link: Link, weight: float) -> None:
         self.searches += 1
         length, path = self._graph.shortest_path(*link)
         self._dropped[link] = (weight, length, path)
+        self._lengths_from[link[0]][link[1]] = self._lengths_from[link[1]][link[0]] = length
         self._lengths[length] += 1
         self._stretches[length / weight] += 1
         for hop in _hops(path):
@@ -165,6 +168,7 @@ class Detours:
     def _forget(self, link: Link) -> None:
         if link in self._dropped:
             weight, length, path = self._dropped.pop(link)
+            del self._lengths_from[link[0]][link[1]], self._lengths_from[link[1]][link[0]]
             _take_one(self._lengths, length)
             _take_one(self._stretches, length / weight)
             for hop in _hops(path):

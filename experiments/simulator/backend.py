@@ -1,5 +1,6 @@
 """The simulator as a back end: campaign time, silence, and what the runner is told."""
 
+import gc
 import math
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
@@ -40,6 +41,18 @@ def message_budget(links: int, t: int) -> int:
     return 1_000_000 + 50 * t * links
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A phase makes millions of small objects and next to no cycles, so looking is a waste."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class SimBackend(Backend):
     time_unit = "delay"
 
@@ -54,6 +67,7 @@ class SimBackend(Backend):
     def refusal(cls, action: str) -> str | None:
         return _REFUSALS.get(action)
 
+    @_collector_paused()
     def start(self, streams: Sequence[Stream], progress: Progress) -> Observation:
         settings = self._settings
         model = DELAY_MODELS[settings.delays](Random(f"delays {settings.seed}"))
@@ -66,6 +80,7 @@ class SimBackend(Backend):
         self._network.touched.update(range(len(self._topology.nodes)))
         return self.run_phase((), True, progress)
 
+    @_collector_paused()
     def run_phase(self, events: Sequence[Event], settle: bool, progress: Progress) -> Observation:
         network = self._network
         started = last_event = network.now

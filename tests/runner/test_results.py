@@ -100,6 +100,8 @@ def test_a_machine_error_is_recorded_with_the_finished_phases(tmp_path):
         (lambda r: r["phases"][0]["tree"].append(["0"]), "not in edges"),
         (lambda r: r["phases"][0]["node_records"]["0"].update(words=None), "words must be"),
         (lambda r: r["phases"][1]["events"][0].update(target=["x"]), "names 'x'"),
+        (lambda r: r["phases"][1]["events"][0].update(target=["0"]), "impossible event"),
+        (lambda r: r.update(t=0), "t cannot be 0"),
     ],
 )
 def test_a_damaged_result_is_refused_by_place(tmp_path, damage, message):

@@ -109,7 +109,7 @@ def test_two_runs_never_share_a_folder(capsys):
 
 
 def test_a_failed_check_exits_1_and_names_the_link(capsys):
-    assert run("complete:5", "--protocol", "faulty_protocols:KeepPath", "--out", "o") == 1
+    assert run("complete:5", "--protocol", "toy_protocols:KeepPath", "--out", "o") == 1
     assert "link 0 -- 4 has stretch 4, over the bound 3" in capsys.readouterr().out
     assert not load_result("o")["ok"]
 

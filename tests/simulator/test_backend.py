@@ -128,7 +128,7 @@ def test_what_has_no_meaning_is_refused(action):
 
 def test_a_protocol_that_never_goes_silent_ends_the_run():
     steps = [{"down": {"random": 1}}]
-    result = simulate("complete:3", steps, protocol="faulty_protocols:Babbler", timeout=0.1)
+    result = simulate("complete:3", steps, protocol="toy_protocols:Babbler", timeout=0.1)
     (phase,) = result["phases"]
     assert (result["status"], result["ok"], phase["silent_after"]) == ("aborted", False, None)
     assert "never went silent" in phase["problems"][0] and "still sending" in phase["problems"][0]
@@ -136,13 +136,13 @@ def test_a_protocol_that_never_goes_silent_ends_the_run():
 
 def test_the_message_budget_ends_babbling_before_the_time_out(monkeypatch):
     monkeypatch.setattr(backend, "message_budget", lambda links, t: 500)
-    result = simulate("complete:3", protocol="faulty_protocols:Babbler", timeout=86_400)
+    result = simulate("complete:3", protocol="toy_protocols:Babbler", timeout=86_400)
     assert not result["ok"] and result["phases"][0]["messages"] < 600
 
 
 def test_an_exception_in_a_users_protocol_names_its_line():
-    with pytest.raises(InputError, match=r"KeyError.* in link_down \(faulty_protocols.py, line"):
-        simulate(K6, [{"down": {"random": 1}}], protocol="faulty_protocols:Raiser")
+    with pytest.raises(InputError, match=r"KeyError.* in link_down \(toy_protocols.py, line"):
+        simulate(K6, [{"down": {"random": 1}}], protocol="toy_protocols:Raiser")
 
 
 @st.composite

@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from faulty_protocols import Recorder
+from toy_protocols import Recorder
 
 from spanlab.agent.protocols.base import NodeConfig
 from spanlab.experiments.simulator.delays import DELAY_MODELS

@@ -106,7 +106,7 @@ def test_a_sweep_gives_a_table_and_figures_and_reruns_only_what_is_missing(capsy
 
 
 def test_failed_runs_are_reported_and_the_rest_are_kept(capsys, no_figures):
-    faulty = ", ".join(f"faulty_protocols:{name}" for name in ("Doomed", "Raiser", "KeepNone"))
+    faulty = ", ".join(f"toy_protocols:{name}" for name in ("Doomed", "Raiser", "KeepPath"))
     written(f"topologies: complete:5\nprotocols: [{faulty}, lean]\ncampaigns: c.yaml")
     Path("c.yaml").write_text("steps: [{down: {random: 1}}]")
     assert main(["sweep", "s.yaml", "--out", "o"]) == 1

@@ -1,5 +1,7 @@
 // Building and wording. Text reaches the page only as text nodes, so a name is never markup.
 
+const NOT_MEASURED = "–";
+
 const byId = (id) => document.getElementById(id);
 
 function element(tag, properties = {}, ...children) {
@@ -10,7 +12,7 @@ function element(tag, properties = {}, ...children) {
 
 /** Three significant digits, but never a rounded count. */
 function formatNumber(value) {
-  if (value === null || value === undefined) return "–";
+  if (value === null || value === undefined) return NOT_MEASURED;
   const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
   return value.toLocaleString("en", digits);
 }
@@ -34,7 +36,7 @@ function setStatus(text, tone) {
 function setBanner(text, tone = "idle") {
   const banner = byId("banner");
   banner.hidden = !text;
-  banner.textContent = text;
+  if (banner.textContent !== text) banner.textContent = text;
   banner.dataset.tone = tone;
 }
 

@@ -18,8 +18,10 @@ async function fetchJson(path) {
 let page = null;
 
 function showEnded(now) {
-  page.present = null;
-  page.render();
+  if (page.present !== null || now) {
+    page.present = null;
+    page.render();
+  }
   page.showOutcome();
   const ended = "The run has ended. Every phase can still be viewed here, and the run's report.html keeps them.";
   setBanner([ended, ...page.run.problems].join("\n"), now && page.run.problems.length ? "bad" : "idle");
@@ -43,7 +45,8 @@ async function poll() {
     location.reload();
     return null;
   }
-  if (page?.run.phases.length !== now.finished || now.ended) {
+  const grown = page?.run.phases.length !== now.finished;
+  if (grown || now.ended) {
     const run = await fetchJson("live/run.json");
     if (run?.id !== now.run) return POLL_MS;
     if (page) page.setRun(run);
@@ -54,12 +57,15 @@ async function poll() {
     return null;
   }
   // If a phase ended between the two requests, `now` speaks of one that is already listed.
-  page.present = page.run.phases.length === now.finished ? now : {};
-  page.render();
-  setBanner("");
+  const present = page.run.phases.length === now.finished ? { label: now.label, frame: now.frame } : {};
+  if (grown || JSON.stringify(present) !== JSON.stringify(page.present)) {
+    page.present = present;
+    page.render();
+  }
+  setBanner(page.run.problems.join("\n"), "bad");
   setStatus(now.activity ? `live: ${now.activity}` : "live", "live");
   // A large run is asked less often, so that watching takes little from it.
-  return Math.max(POLL_MS, 3 * (performance.now() - started));
+  return Math.max(POLL_MS, 2 * (performance.now() - started));
 }
 
 (async () => {

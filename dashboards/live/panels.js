@@ -3,16 +3,17 @@
 const kindName = (kind) => (kind === "other" ? "" : kind.replaceAll("_", " "));
 
 function tile(name, value, note, tone = "") {
+  const measured = value !== NOT_MEASURED;
   return element(
     "div", { className: `card ${tone}` },
     element("dt", {}, name),
-    element("dd", {}, element("b", {}, value), element("span", {}, note)),
+    element("dd", {}, element("b", {}, value), element("span", {}, measured ? note : "")),
   );
 }
 
 /** A phase under way has a `size`, but no measurements yet. */
 function showTiles(run, phase, size) {
-  const time = (value) => (value === null || value === undefined ? "–" : `${formatNumber(value)} ${run.time_unit}`);
+  const time = (value) => (value === null || value === undefined ? NOT_MEASURED : `${formatNumber(value)} ${run.time_unit}`);
   const share = size.live ? ` (${Math.round((100 * size.kept) / size.live)}%)` : "";
   const tiles = [
     tile(run.has_agents ? "Spanner" : "Links in use", formatNumber(size.kept), `of ${countOf(size.live, "live link")}${share}`),
@@ -25,7 +26,9 @@ function showTiles(run, phase, size) {
     run.has_agents
       ? tile("Valid after", time(phase.valid_after), `silent after ${time(phase.silent_after)}`)
       : tile("Routed after", time(phase.routed_after), ""),
-    tile("Messages", formatNumber(run.has_agents ? phase.messages : phase.control_messages), "in the phase"),
+    run.has_agents
+      ? tile("Messages", formatNumber(phase.messages), "in the phase")
+      : tile("Control messages", formatNumber(phase.control_messages), "in the phase"),
   ];
   if (run.has_traffic) {
     tiles.push(tile("Traffic outage", time(phase.outage_ms), `${countOf(phase.lost_packets, "packet")} lost`));

@@ -57,7 +57,7 @@ def is_damaged_utf8(data: bytes) -> bool:
 
 def likely_code_page(data: bytes) -> str:
     """The best guess for unmarked text that is not UTF-8. The caller tells the user of it."""
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)[:2000]
+    words = re.findall(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*", data)[:2000]
     letters = b"".join(words)
     if 2 * sum(byte > 0x7F for byte in letters) > len(letters) + 2:
         from charset_normalizer import from_bytes

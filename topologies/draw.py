@@ -1,16 +1,21 @@
 """A picture of a topology, with the links that a spanner drops set back."""
 
 import math
+from collections import Counter
 from collections.abc import Collection
+from itertools import chain
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
 
+from spanlab.topologies.builder import Position
 from spanlab.topologies.layout import layout
 from spanlab.topologies.model import Link, Topology
 from spanlab.topologies.safe_text import counted, printable
 
-MOST_LABELS = 120
+MOST_LABELS = 200
 _LABEL_CHARACTERS = 40
 _KEPT, _DROPPED, _VERTEX = "#0072b2", "#b8b8b8", "#222222"
 
@@ -30,26 +35,42 @@ def draw(axes: Axes, topology: Topology, spanner: Collection[Link] | None = None
         axes.add_collection(lines)
     size = max(0.5, min(22, 900 / len(places)))
     axes.scatter([x for x, _ in places], [y for _, y in places], size, _VERTEX, zorder=3, lw=0)
-    if len(places) <= MOST_LABELS:
-        for name, place in zip(topology.nodes, places, strict=True):
-            _label(axes, name, place, size=7 if len(places) <= 40 else 5)
     if spanner is not None:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, reverse=True)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.07)
     axes.set_axis_off()
+    if len(places) <= MOST_LABELS:
+        _add_labels(axes, topology, places)
 
 
-def _label(axes: Axes, name: str, place: tuple[float, float], size: float) -> None:
+def _add_labels(axes: Axes, topology: Topology, places: list[Position]) -> None:
+    """Above the vertex, or else below it. Where both are taken, the larger degree has won."""
+    axes.figure.canvas.figure.draw_without_rendering()  # fixes where everything else lies
+    degrees = Counter(chain.from_iterable(topology.links))
+    taken: list[Bbox] = []
+    for vertex in sorted(range(len(places)), key=lambda vertex: -degrees[vertex]):
+        for above in (True, False):
+            size = 7 if len(places) <= 40 else 5
+            label = _label(axes, topology.nodes[vertex], places[vertex], size, above)
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                break
+            label.remove()
+
+
+def _label(axes: Axes, name: str, place: Position, size: float, above: bool) -> Annotation:
     text = name if len(name) <= _LABEL_CHARACTERS else name[: _LABEL_CHARACTERS - 1] + "…"
-    axes.annotate(
+    return axes.annotate(
         printable(text),
         place,
-        xytext=(0, 4),
+        xytext=(0, 4 if above else -4),
         textcoords="offset points",
         ha="center",
-        va="bottom",
+        va="bottom" if above else "top",
         fontsize=size,
         parse_math=False,
+        zorder=2.5,
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
     )

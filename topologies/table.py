@@ -20,15 +20,16 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*\s*', re.IGNORECASE)
 _WORD = re.compile(
     r"""  "(?P<double>(?:[^"\\]|\\.|"")*+)"(?!\S)
         | '(?P<single>[^']*+)'(?!\S)
-        | “(?P<curly>[^”]*+)”(?!\S)
-        | (?P<bare>\{['"].*\}(?!\S)|\S+)""",
+        | “(?P<curly>[^“”]*+)”(?!\S)
+        | (?P<bare>\{['"].*|\S+)""",
     re.VERBOSE,
 )
 _ESCAPE = re.compile(r'\\(["\\])|"(")|\\u((?![dD][89a-fA-F])[0-9a-fA-F]{4})')
+_TRAILING_COMMENT = re.compile(r"\s# (?![0-9])")  # "Room # 5" is a name
 _NEEDS_SCANNING = re.compile(r"""["'“#{]""")
 _SAFE_BARE = re.compile(r"""(?![%'`]|//|-+>?$|<->$)[^\s"“#,;|{<\[]+""")
 # Commas that part no cells: Rocketfuel's "Perth,+Australia", "a b 1,5" and networkx's attributes.
-_INNER_COMMAS = re.compile(r""",\+(?=[^\W\d])|^\S+\s+\S+\s+\d+,\d+$|\s\{['"].*\}$""")
+_INNER_COMMAS = re.compile(r""",\+(?=[^\W\d])|^\S+\s+\S+\s+\d+,\d+$|\s\{['"].*""")
 
 
 class Row(NamedTuple):
@@ -98,12 +99,18 @@ def _cells(line: str, delimiter: str, following: Iterator[tuple[int, str]]) -> l
         yield from (text + "\n" for _, text in following)
         raise InputError("a quote is not closed")
 
+    line = _without_comment(line)
     if '"' in line:
         lines = chain([line + "\n"], continuation())
         cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     else:
-        cells = line.partition(" # ")[0].split(delimiter)
+        cells = line.split(delimiter)
     return [from_spreadsheet_cell(cell.strip()) for cell in cells]
+
+
+def _without_comment(line: str) -> str:
+    comment = _TRAILING_COMMENT.search(line, line.rfind('"') + 1) if "#" in line else None
+    return line[: comment.start()] if comment and line.count('"') % 2 == 0 else line
 
 
 def sniff_delimiter(
@@ -126,7 +133,7 @@ def sniff_delimiter(
 def _parts(sample: list[str], delimiter: str) -> bool:
     """Whether half of the later lines hold `delimiter` outside quotes. Early ones may be titles."""
     later = sample[min(len(sample) // 2, 10) :]
-    bare = (re.sub(r'"[^"]*"', "x", line).partition(" # ")[0] for line in later)
+    bare = (re.sub(r'"[^"]*"', "x", _without_comment(line)) for line in later)
     if delimiter == ",":
         bare = (_INNER_COMMAS.sub("", line.strip()) for line in bare)
     return 2 * sum(delimiter in line.strip(" ") for line in bare) >= max(len(later), 1)

@@ -21,7 +21,7 @@ from spanlab.topologies.model import Topology
 from spanlab.topologies.safe_text import printable, spreadsheet_cell
 from spanlab.topologies.table import quote
 
-_PACKERS: dict[str, Callable[[bytes], bytes]] = {
+PACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": lambda data: gzip.compress(data, mtime=0),
     ".bz2": bz2.compress,
     ".xz": lzma.compress,
@@ -36,7 +36,7 @@ def write_topology(topology: Topology, path: Path, format: str | None = None) ->
         raise InputError(f"{printable(str(path))}: {cause}")
     data = render(topology, format).encode()
     with write_atomically(path, binary=True) as file:
-        file.write(_PACKERS.get(path.suffix.lower(), bytes)(data))
+        file.write(PACKERS.get(path.suffix.lower(), bytes)(data))
 
 
 def render(topology: Topology, format: str) -> str:

@@ -118,9 +118,9 @@ def _draw(args: argparse.Namespace) -> None:
     with paper_style():
         figure = new_figure(columns=2, rows=2.2)
         axes = figure.subplots()
-        draw(axes, topology, offline_spanner(topology, args.t, args.seed) if args.t else None)
         stretch = f", stretch {2 * args.t - 1}" if args.t else ""
         axes.set_title(f"{printable(topology.name)}: {_sizes(topology)}{stretch}")
+        draw(axes, topology, offline_spanner(topology, args.t, args.seed) if args.t else None)
         save_figure(figure, out)
     print(f"wrote {printable(str(out))}", file=sys.stderr)
 

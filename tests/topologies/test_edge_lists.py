@@ -48,6 +48,8 @@ def test_spellings_of_one_list(tmp_path, text, encoding):
         ("source sink 3\nsource a 1\na sink 1\n", ["sink source", "a source", "a sink"]),
         ("hither thither\n1 2\n2 3\n", ["1 2", "2 3"]),
         ("Links from A to B\n1 2\n2 3\n", ["1 2", "2 3"]),
+        ("gw core\ncore 1\n1 2\n2 3\n", ["core gw", "1 core", "1 2", "2 3"]),
+        ('a,"b" # spare\nb,Room # 5\n', ["a b", "Room # 5 b"]),
         ("Campus\na,b\nb,c\n", ["a b", "b c"]),
         ("a -> b\nb -- c\n", ["a b", "b c"]),
         ("a\t\tb\nb\t\tc\n", ["a b", "b c"]),

@@ -31,6 +31,7 @@ NAMERS = {
     "sparse integers": lambda i: str(i * 10**9),
     "beyond 64 bits": lambda i: str(10**20 + i),
     "leading zeros": lambda i: "0" * (i % 2) + str(i // 2),
+    "decimals": lambda i: f"{i // 2}.0" if i % 2 else str(i // 2),
     "words": lambda i: f"r{i}",
     "mostly integers": lambda i: "é" if i == 7 else str(i),
 }

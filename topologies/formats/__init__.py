@@ -53,7 +53,7 @@ FORMATS = {
         rf"\?SNDlib|(?:META|NODES)\s*\(\s*\n|{_XML_ROOT}network\b",
     ),
     "mtx": Format("matrix_market", (".mtx",), "Matrix Market"),
-    "brite": Format("brite", (".brite",), "BRITE", r"Topology:\s*\("),
+    "brite": Format("brite", (".brite",), "BRITE", r"Topology:\s*\(\s*\d+\s*Nodes"),
     "miniedit": Format(
         "miniedit", (".mn",), "MiniEdit", r'\{(?!.*"nodes"\s*:).*"(?:application|switches)"\s*:'
     ),

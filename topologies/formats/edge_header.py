@@ -155,7 +155,7 @@ def _is_title(cells: list[Cells], delimiter: str) -> bool:
     body = later[min(len(later) // 2, _MOST_TITLES) :]
     if is_number(row[0]) or not all(map(is_number, _names(body))):
         return False
-    return len(row) != len(body[0]) or not any(map(is_number, row + later[0]))
+    return len(row) != len(body[0]) and _names(later).keys().isdisjoint(row[:2])
 
 
 def _stands_above_numbers(row: Cells, later: list[Cells]) -> bool:

@@ -4,10 +4,11 @@ A regular block, with no quotes, comments or odd rows, is cut up whole. Any othe
 Both ways give the same result, and only the second reports errors.
 """
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +26,7 @@ from spanlab.topologies.text import BLOCK_BYTES
 CHUNK_ROWS = 50_000
 _DIGITS = b"0123456789"
 _PLAIN = bytes(c for c in range(33, 127) if chr(c) not in "\"'#%{,;|=")
-_LARGEST_INTEGER = 10**15  # safely below both int64's limit and float64's exact integers
+_POWERS_OF_TEN = 10 ** np.arange(1, 18)
 
 
 class EdgeChunk(NamedTuple):
@@ -76,8 +77,8 @@ class EdgeListReader:
         if columns.delimiter == BLANKS:
             data = data.replace(b"\t", b" ")
         skeleton = (delimiter * (columns.width - 1) + b"\n") * data.count(b"\n")
-        if data.translate(None, _DIGITS) == skeleton and (
-            chunk := self._integers(data.replace(delimiter, b" "), len(skeleton), columns)
+        if data.translate(None, _DIGITS + b".") == skeleton and (
+            chunk := self._integers(data.replace(delimiter, b" "), columns)
         ):
             return chunk
         if data.translate(None, _PLAIN) == skeleton and b"//" not in data:
@@ -85,20 +86,28 @@ class EdgeListReader:
             return self._words(cells, columns) if len(cells) == len(skeleton) else None
         return None
 
-    def _integers(self, data: bytes, count: int, columns: Columns) -> EdgeChunk | None:
-        codes = np.frombuffer(b" " + data, np.uint8)
-        zero = ord("0")
-        if ((codes[:-2] < zero) & (codes[1:-1] == zero) & (codes[2:] >= zero)).any():
+    def _integers(self, data: bytes, columns: Columns) -> EdgeChunk | None:
+        """A block whose names are all whole numbers, read without an object for each."""
+        codes = np.frombuffer(data, np.uint8)
+        lengths = np.diff(np.flatnonzero(codes <= ord(" ")), prepend=-1) - 1
+        if not lengths.all() or (columns.decimal_mark == "," and b"." in data):
+            return None
+        used = [columns.source, columns.target]
+        fields: list[Any] = [("ends", np.int64, (2,))]
+        if columns.weight is not None:
+            used.append(columns.weight)
+            fields.append(("weight", np.float64))
+        try:
+            rows = np.loadtxt(io.BytesIO(data), fields, usecols=used, ndmin=1, encoding="ascii")
+        except (ValueError, OverflowError):
+            return None
+        digits = np.searchsorted(_POWERS_OF_TEN, rows["ends"], side="right") + 1
+        if (digits != lengths.reshape(-1, columns.width)[:, used[:2]]).any():
             return None  # "007" is another name than "7"
-        values = np.fromstring(data, dtype=np.int64, sep=" ")
-        if len(values) != count or values.max() > _LARGEST_INTEGER:
+        weights = None if columns.weight is None else rows["weight"].copy()
+        if weights is not None and not _are_weights(weights):
             return None
-        rows = values.reshape(-1, columns.width)
-        weights = None if columns.weight is None else rows[:, columns.weight].astype(np.float64)
-        if weights is not None and not weights.all():
-            return None
-        ends = rows[:, [columns.source, columns.target]].ravel()
-        return EdgeChunk(self.numbers.of_integers(ends).reshape(-1, 2), weights)
+        return EdgeChunk(self.numbers.of_integers(rows["ends"].ravel()).reshape(-1, 2), weights)
 
     def _words(self, cells: list[str], columns: Columns) -> EdgeChunk | None:
         width = columns.width
@@ -109,8 +118,11 @@ class EdgeListReader:
             weights = _plain_weights(cells[columns.weight :: width], columns.decimal_mark)
             if weights is None:
                 return None
-        names = [""] * (2 * len(cells) // width)
-        names[0::2], names[1::2] = cells[columns.source :: width], cells[columns.target :: width]
+        names = cells
+        if (width, columns.source) != (2, 0):
+            names = [""] * (2 * len(cells) // width)
+            names[0::2] = cells[columns.source :: width]
+            names[1::2] = cells[columns.target :: width]
         try:
             return EdgeChunk(self.numbers.of_names(names).reshape(-1, 2), weights)
         except InputError:
@@ -142,7 +154,11 @@ def _plain_weights(cells: list[str], decimal_mark: str | None) -> NDArray[np.flo
         weights = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
-    return weights if (np.isfinite(weights) & (weights > 0)).all() else None
+    return weights if _are_weights(weights) else None
+
+
+def _are_weights(values: NDArray[np.float64]) -> bool:
+    return bool((np.isfinite(values) & (values > 0)).all())
 
 
 def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
@@ -163,8 +179,12 @@ def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[tuple[int, str]
 def read(text: str, builder: GraphBuilder) -> None:
     blocks = (text[start : start + BLOCK_BYTES] for start in range(0, len(text), BLOCK_BYTES))
     reader = EdgeListReader(blocks, builder.source, builder.weight)
-    for ends, weights in reader:
-        limits.check_size(builder.source, vertices=len(reader.names))
+    chunks, rows = [], 0
+    for chunk in reader:  # first as arrays, so that a list past the limits is refused quickly
+        chunks.append(chunk)
+        rows += len(chunk.ends)
+        limits.check_size(builder.source, vertices=len(reader.names), links=rows / 2)
+    for ends, weights in chunks:
         values = [1.0] * len(ends) if weights is None else weights.tolist()
         for (u, v), weight in zip(ends.tolist(), values, strict=True):
             builder.add_weighted_link(u, v, weight)

@@ -1,6 +1,7 @@
 """Dense numbers for the names in an edge list."""
 
 import unicodedata
+from itertools import count, filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,12 @@ class VertexNumbers(dict[str, int]):
         distinct, first, inverse = np.unique(values, return_index=True, return_inverse=True)
         order = np.argsort(first)
         numbers = np.empty_like(distinct)
-        numbers[order] = self.of_names(list(map(str, distinct[order].tolist())))
+        names = list(map(str, distinct[order].tolist()))
+        if not self._of_plain_spelling:  # digits need none of __missing__'s care
+            new = list(filterfalse(self.__contains__, names))
+            self.update(zip(new, count(len(self.names))))
+            self.names += new
+        numbers[order] = self.of_names(names)
         return numbers[inverse]
 
 

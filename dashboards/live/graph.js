@@ -59,7 +59,11 @@ function graphStyle(colours, vertexCount, zoom) {
     "edge.tree": line(colours.tree, 3.2, 3),
     "edge.dead": { ...line(colours.dead, 1.4, 4), "line-style": "dashed", "line-opacity": 0.7 },
     "edge.joined": { ...glow(colours.joined, 0.45), "line-opacity": 1 },
-    "edge.died": { ...glow(colours.dead, 0.2), width: 3.2 * scale, "line-opacity": 1 },
+    "edge.died": {
+      ...glow(colours.dead, 0.2),
+      width: Math.max(3.2 * scale, 2.2 / zoom),
+      "line-opacity": 1,
+    },
     ".concealed": { display: "none" },
     ".dimmed": { opacity: 0.15 },
   };

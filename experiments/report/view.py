@@ -82,7 +82,7 @@ def scheme_of(result: Result) -> str:
 
 def verdict_of(result: Result) -> tuple[str, str]:
     """A few words on how the run ended, and the tone in which a page shows them."""
-    failed = result["problems"] or not all(phase["ok"] for phase in result["phases"])
+    failed = not all(phase["ok"] for phase in result["phases"])
     if result["status"] != "finished":
         words = "unfinished" if result["status"] == "running" else result["status"]
         return words, "bad" if failed or result["status"] == "aborted" else "idle"
@@ -105,7 +105,7 @@ def _problems(result: Result) -> list[str]:
     failed = [phase for phase in result["phases"] if not phase["ok"]]
     lines = [f"Phase {each['index']} failed: {'; '.join(each['problems'][:1])}" for each in failed]
     error = [result["error"]] if result["error"] else []
-    return _abridged([*error, *result["problems"], *lines], 3)
+    return _abridged([*error, *lines], 3)
 
 
 def _phase_view(phase: Phase, frame: Frame) -> dict[str, Any]:

@@ -33,6 +33,8 @@ class Edges(NamedTuple):
     def distinct(self) -> "Edges":
         """Without loops, and with only the lightest of repeated edges, in the same order."""
         order = np.flatnonzero(self.u != self.v)
+        if len(order) == len(self.u) and np.diff(np.sort(self.pair_keys())).all():
+            return self  # a plain sort shows this much faster than the one below
         if self.weights is not None:
             order = order[np.argsort(self.weights[order], kind="stable")]
         _, first = np.unique(self.pair_keys()[order], return_index=True)

@@ -3,22 +3,26 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from spanlab.spanners.stretch_hops import BLOCK_WORDS, Floats, Ints, hop_counts
 
-BLOCK_WORDS = 4_000_000
-"""The most 8-byte words in one working table."""
-
-FLOOD_HOPS = 24
-"""Flooding pays for every hop, so longer detours are left to Dijkstra's search."""
+SEARCH_SOURCES = 256
+LANDMARKS = 32
 
 
 def array_stretches(
-    tails: ArrayLike, heads: ArrayLike, kept: ArrayLike, weights: ArrayLike | None = None
+    tails: ArrayLike,
+    heads: ArrayLike,
+    kept: ArrayLike,
+    weights: ArrayLike | None = None,
+    exact_above: float = 0,
 ) -> Floats:
-    """As `stretch.edge_stretches`, for vertices numbered from 0."""
+    """As `stretch.edge_stretches`, for vertices numbered from 0.
+
+    The worst stretch is exact, and so is every stretch over `exact_above`. Others may be too high,
+    though by too little to pass either. On a weighted graph that saves most of the work.
+    """
     u, v = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
     inside = np.asarray(kept, bool)
     lengths = np.ones(len(u)) if weights is None else np.asarray(weights, float)
@@ -28,12 +32,18 @@ def array_stretches(
         n = int(max(u.max(), v.max())) + 1
         sources, targets = _busier_end_first(n, u[pending], v[pending])
         if weights is None:
-            distances[pending] = _hop_counts(n, u[inside], v[inside], sources, targets)
+            distances[pending] = hop_counts(n, u[inside], v[inside], sources, targets)
         left = np.isinf(distances[pending])
         if left.any():
             graph = _matrix(n, u[inside], v[inside], lengths[inside])
             pending = pending[left]
-            distances[pending] = _distances(graph, sources[left], targets[left], lengths[pending])
+            distances[pending] = _telling_distances(
+                graph, sources[left], targets[left], lengths[pending], exact_above
+            )
+    return _ratios(distances, lengths)
+
+
+def _ratios(distances: Floats, lengths: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(distances == lengths, 1.0, distances / lengths)
 
@@ -43,49 +53,6 @@ def _busier_end_first(n: int, u: Ints, v: Ints) -> tuple[Ints, Ints]:
     load = np.bincount(u, minlength=n) + np.bincount(v, minlength=n)
     swap = load[v] > load[u]
     return np.where(swap, v, u), np.where(swap, u, v)
-
-
-def _hop_counts(n: int, u: Ints, v: Ints, sources: Ints, targets: Ints) -> Floats:
-    """Breadth-first search from many sources at once, with one bit for each source."""
-    senders, receivers = np.concatenate([u, v]), np.concatenate([v, u])
-    by_receiver = np.argsort(receivers)
-    senders, receivers = senders[by_receiver], receivers[by_receiver]
-    width = 64 * int(np.clip(BLOCK_WORDS // max(n, len(senders)), 1, 32))
-    rank = np.cumsum(np.bincount(sources, minlength=n) > 0)[sources] - 1
-    order = np.argsort(rank)
-    hops = np.full(len(sources), np.inf)
-    for block in np.split(order, np.searchsorted(rank[order], range(width, rank.max() + 1, width))):
-        hops[block] = _flood(
-            n, senders, receivers, sources[block], targets[block], rank[block] % width
-        )
-    return hops
-
-
-def _flood(
-    n: int, senders: Ints, receivers: Ints, sources: Ints, targets: Ints, column: Ints
-) -> Floats:
-    word, bit = column // 64, np.uint64(1) << (column % 64).astype(np.uint64)
-    heard = np.zeros((word.max() + 1, n), np.uint64)
-    heard[word, sources] = bit
-    has_news = np.zeros(n, bool)
-    has_news[sources] = True
-    hops = np.full(len(sources), np.inf)
-    waiting = np.arange(len(sources))
-    for hop in range(1, FLOOD_HOPS + 1):
-        arcs = np.flatnonzero(has_news[senders])
-        if not len(arcs) or not len(waiting):
-            break
-        starts = np.flatnonzero(np.diff(receivers[arcs], prepend=-1))
-        speakers, listeners = senders[arcs], receivers[arcs[starts]]
-        before = heard.take(listeners, axis=1)
-        after = before | np.bitwise_or.reduceat(heard.take(speakers, axis=1), starts, axis=1)
-        heard[:, listeners] = after
-        has_news[:] = False
-        has_news[listeners] = (after != before).any(axis=0)
-        arrived = heard[word[waiting], targets[waiting]] & bit[waiting] != 0
-        hops[waiting[arrived]] = hop
-        waiting = waiting[~arrived]
-    return hops
 
 
 def _matrix(n: int, u: Ints, v: Ints, lengths: Floats) -> Any:
@@ -98,6 +65,30 @@ def _matrix(n: int, u: Ints, v: Ints, lengths: Floats) -> Any:
     _, first = np.unique((rows * n + columns)[lightest_first], return_index=True)
     chosen = lightest_first[first]
     return csr_matrix((both[chosen], (rows[chosen], columns[chosen])), shape=(n, n))
+
+
+def _telling_distances(
+    graph: Any, sources: Ints, targets: Ints, lengths: Floats, exact_above: float
+) -> Floats:
+    """Bound all distances by paths through a few landmarks, then measure the most suspect."""
+    from scipy.sparse.csgraph import dijkstra
+
+    if not exact_above:
+        return _distances(graph, sources, targets, lengths)
+    distances = np.full(len(sources), np.inf)
+    for landmark in sources[:: len(sources) // LANDMARKS + 1]:
+        far = dijkstra(graph, indices=landmark)
+        np.minimum(distances, far[sources] + far[targets], out=distances)
+    ceilings = _ratios(distances, lengths)
+    suspects = np.argsort(-ceilings)
+    count, worst = SEARCH_SOURCES, 1.0
+    while len(suspects):
+        now, later = suspects[:count], suspects[count:]
+        distances[now] = _distances(graph, sources[now], targets[now], lengths[now])
+        worst = max(worst, _ratios(distances[now], lengths[now]).max())
+        suspects = later[ceilings[later] >= min(worst, exact_above)]
+        count *= 16
+    return distances
 
 
 def _distances(graph: Any, sources: Ints, targets: Ints, lengths: Floats) -> Floats:
@@ -117,17 +108,29 @@ def _distances(graph: Any, sources: Ints, targets: Ints, lengths: Floats) -> Flo
 
 
 def _search(graph: Any, sources: Ints, targets: Ints, limits: Floats) -> Floats:
-    from scipy.sparse.csgraph import dijkstra
-
-    n = graph.shape[0]
-    reach = np.zeros(n)
+    reach = np.zeros(graph.shape[0])
     np.maximum.at(reach, sources, limits)
     order = np.lexsort((sources, reach[sources]))
     firsts = np.flatnonzero(np.diff(sources[order], prepend=-1))
-    width = int(np.clip(BLOCK_WORDS // n, 16, 256))
     distances = np.empty(len(sources))
-    for block in np.split(order, firsts[width::width]):
-        starts, row = np.unique(sources[block], return_inverse=True)
-        limit = reach[starts].max()
-        distances[block] = dijkstra(graph, indices=starts, limit=limit)[row, targets[block]]
+    for block in np.split(order, firsts[SEARCH_SOURCES::SEARCH_SOURCES]):
+        limit = reach[sources[block]].max()
+        distances[block] = _search_nearby(graph, sources[block], targets[block], limit)
+    return distances
+
+
+def _search_nearby(graph: Any, sources: Ints, targets: Ints, limit: float) -> Floats:
+    """SciPy pays for every vertex in every search, so it is shown only those within `limit`."""
+    from scipy.sparse.csgraph import dijkstra
+
+    nearby = np.isfinite(dijkstra(graph, indices=np.unique(sources), limit=limit, min_only=True))
+    nearby[targets] = True
+    region, number = graph[nearby][:, nearby], np.cumsum(nearby) - 1
+    starts, row = np.unique(number[sources], return_inverse=True)
+    distances = np.empty(len(sources))
+    height = BLOCK_WORDS // region.shape[0] + 1
+    for top in range(0, len(starts), height):
+        table = dijkstra(region, indices=starts[top : top + height], limit=limit)
+        here = row // height == top // height
+        distances[here] = table[row[here] - top, number[targets[here]]]
     return distances

@@ -5,7 +5,7 @@ import math
 SMALLEST_EPSILON = 1e-6
 """Keeps the class of every finite weight within 32 bits."""
 
-DEFAULT_EPSILON = 0.5
+DEFAULT_EPSILON = 0.25
 
 ROUNDING = 1e-12
 """An exact power, such as 1000 in base 10, can come out a hair below its exponent."""

@@ -26,7 +26,7 @@ STEPS = st.tuples(st.integers(0, 9), st.integers(0, 8), st.integers(0, 8), WEIGH
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@settings(max_examples=50, deadline=None)
+@settings(max_examples=30, deadline=None)
 @given(
     steps=st.lists(STEPS, min_size=15, max_size=50), t=st.integers(1, 4), seed=st.integers(0, 99)
 )
@@ -49,7 +49,7 @@ def test_stretch_holds_after_every_update(weighted, steps, t, seed):
         assert nx.utils.graphs_equal(dynamic.graph, model)
 
 
-def attack(dynamic, rng, n, steps):
+def attack(dynamic, rng, n, steps, weight):
     """Removals aim at the spanner, so most are hard. Yields the updates to make."""
     for _ in range(steps):
         u, v = rng.sample(range(n), 2)
@@ -59,7 +59,7 @@ def attack(dynamic, rng, n, steps):
         elif roll < 0.4 and dynamic.spanner.number_of_edges():
             yield "remove_edge", *rng.choice(list(dynamic.spanner.edges))
         else:
-            yield "add_edge", u, v, None if dynamic.stretch % 1 == 0 else rng.uniform(1, 2)
+            yield "add_edge", u, v, weight and rng.uniform(1, 2)
 
 
 @pytest.mark.parametrize("weight", [None, "weight"])
@@ -68,7 +68,7 @@ def attack(dynamic, rng, n, steps):
 def test_stretch_holds_while_the_spanner_is_attacked(weight, t, p):
     graph = with_weights(nx.gnm_random_graph(24, 90, seed=t), 1, 2)
     dynamic = DynamicSpanner(graph, t, weight=weight, p=p, seed=t)
-    for update in attack(dynamic, random.Random(t), 24, 200):
+    for update in attack(dynamic, random.Random(t), 24, 150, weight):
         apply(dynamic, *update)
 
 

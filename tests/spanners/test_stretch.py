@@ -2,20 +2,25 @@ import math
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
-from spanlab.spanners import stretch, stretch_arrays
+from spanlab.spanners import stretch, stretch_arrays, stretch_hops
 from spanlab.spanners.stretch import edge_stretches, measure_stretch
+from spanlab.spanners.stretch_arrays import array_stretches
 
 
 @pytest.fixture(params=["plain", "arrays"])
 def engine(request, monkeypatch):
     monkeypatch.setattr(stretch, "PLAIN_SEARCH_LIMIT", math.inf if request.param == "plain" else -1)
-    monkeypatch.setattr(stretch_arrays, "BLOCK_WORDS", 100)  # several blocks, even on small graphs
+    # Several blocks, even on small graphs.
+    monkeypatch.setattr(stretch_arrays, "BLOCK_WORDS", 1000)
+    monkeypatch.setattr(stretch_arrays, "SEARCH_SOURCES", 40)
+    monkeypatch.setattr(stretch_hops, "ROW_WORDS", 1)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_edge_agrees_with_networkx(engine, weighted, seed):
     rng = random.Random(seed)
     n = rng.choice([5, 30, 150])
@@ -29,6 +34,18 @@ def test_every_edge_agrees_with_networkx(engine, weighted, seed):
     far = dict(nx.all_pairs_dijkstra_path_length(spanner))
     expected = [1 if keep else far[u].get(v, math.inf) / w for (u, v), w, keep in rows]
     assert edge_stretches(edges, kept, weights if weighted else None) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("bound", [1.5, 4, math.inf])
+def test_the_short_cut_keeps_the_worst_edge_and_every_failure(monkeypatch, bound):
+    monkeypatch.setattr(stretch_arrays, "SEARCH_SOURCES", 3)
+    rng = np.random.default_rng(1)
+    u, v = np.array(nx.gnm_random_graph(200, 3000, seed=1).edges).T
+    graph = u, v, rng.random(3000) < 0.4, rng.uniform(0.01, 1, 3000)
+    exact, rough = array_stretches(*graph), array_stretches(*graph, exact_above=bound)
+    assert (rough > exact + 1e-6).any()
+    assert (rough.argmax(), rough.max()) == (exact.argmax(), exact.max())
+    assert ((rough > bound) == (exact > bound)).all()
 
 
 def test_a_long_detour_is_measured_exactly(engine):

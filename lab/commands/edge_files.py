@@ -1,0 +1,51 @@
+"""Graph files as arrays of edges, for the commands that work on graphs too large for a Topology."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from spanlab.commands.topology_options import print_notes
+from spanlab.spanners.edge_arrays import Edges, joined
+from spanlab.topologies.errors import InputError
+from spanlab.topologies.safe_text import printable
+from spanlab.topologies.stream import EdgeStream, open_edges
+from spanlab.topologies.table import quote
+
+LINES_AT_ONCE = 1 << 16
+MOST_EDGES = 50_000_000
+"""Of a graph that is held whole."""
+
+
+def edge_chunks(stream: EdgeStream) -> Iterator[Edges]:
+    for ends, weights in stream:
+        yield Edges(ends[:, 0], ends[:, 1], weights)
+
+
+def read_whole(spec: str, **reading: Any) -> tuple[Edges, list[str]]:
+    """A graph's distinct edges, and the names of its vertices."""
+    parts, count = [], 0
+    with open_edges(spec, **reading) as stream:
+        for part in edge_chunks(stream):
+            parts.append(part)
+            count += len(part.u)
+            if count > MOST_EDGES:
+                raise InputError(f"{printable(spec)}: has over {MOST_EDGES:,} edges, the limit")
+    print_notes(spec, stream.notes)
+    return joined(parts).distinct(), stream.names
+
+
+def edge_lines(edges: Edges, names: Sequence[str]) -> Iterator[str]:
+    """Blocks of "u v" or "u v weight" lines: at least one, so that a packed file is valid."""
+    words = np.array([quote(name) for name in names], object)
+    for start in range(0, len(edges.u) or 1, LINES_AT_ONCE):
+        u, v, weights = edges.take(slice(start, start + LINES_AT_ONCE))
+        columns = [words[u].tolist(), words[v].tolist()]
+        if weights is not None:
+            columns.append(map(_number_text, weights.tolist()))
+        yield "\n".join([*map(" ".join, zip(*columns, strict=True)), ""])
+
+
+def _number_text(number: float) -> str:
+    """The shortest text that reads back as `number`."""
+    return repr(number).removesuffix(".0")

@@ -112,7 +112,7 @@ class Node:
         """Let the protocol react, once, to all that came in since the last call."""
         for port, session in self._sessions.items():
             if session.has_expired(now):
-                session.restart()
+                session.close()
                 self._end_link(port)
         if self._settled_at_activity == self._activity:
             return

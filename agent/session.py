@@ -41,13 +41,12 @@ class Session:
         self._new_nonce = new_nonce
         self._keepalive = keepalive
         self._retry_base = FIRST_RETRY
-        self.restart()
+        self.peer, self.peer_nonce = UNKNOWN_VERTEX, 0
+        self.close()
 
-    def restart(self) -> None:
-        """Forget the session and begin to look for a new one."""
+    def close(self) -> None:
+        """Look for a new session. Hellos still echo the peer, so that it closes on hearing one."""
         self.nonce = self._new_nonce()
-        self.peer_nonce = 0
-        self.peer = UNKNOWN_VERTEX
         self.is_open = False
         self._unacknowledged: deque[tuple[float, Message]] = deque()
         self._acknowledged = 0
@@ -83,8 +82,8 @@ class Session:
             self._owes_answer = True
             return Receipt(dropped=None if frame.type is FrameType.HELLO else "stale")
         if frame.nonce != self.peer_nonce:
-            self.restart()
-            self.peer, self.peer_nonce = frame.sender, frame.nonce
+            self.peer_nonce = frame.nonce
+            self.close()
             return Receipt(closed=True)
         return Receipt(messages=self._accept(frame, now))
 

@@ -44,12 +44,14 @@ class ControllerHistory:
     link_changes: list[tuple[float, Link, bool]] = field(default_factory=list)
     """When forwarding began or ceased to use a link."""
     moments: dict[str, float] = field(default_factory=dict)
-    """Stages of a repair: the first port_status, and the last claims, flows_sent and confirmed."""
+    """The first of each stage of a repair: port_mod, port_status, claims, flows_sent, confirmed."""
+    last_confirmed: float | None = None
     flow_mods: int = 0
     control_messages: int = 0
 
     def absorb(self, later: "ControllerHistory") -> None:
         self.link_changes += later.link_changes
-        self.moments |= later.moments
+        self.moments = later.moments | self.moments
+        self.last_confirmed = later.last_confirmed or self.last_confirmed
         self.flow_mods += later.flow_mods
         self.control_messages += later.control_messages

@@ -19,7 +19,8 @@ class Ledger:
         return history
 
     def _note(self, moment: str, messages: int) -> None:
-        self.last_activity = self._history.moments[moment] = time.monotonic()
+        self.last_activity = time.monotonic()
+        self._history.moments.setdefault(moment, self.last_activity)
         self._history.control_messages += messages
 
     def port_mod_sent(self) -> None:
@@ -28,9 +29,7 @@ class Ledger:
 
     def port_status_heard(self) -> None:
         self.stats.port_statuses += 1
-        self.last_activity = time.monotonic()
-        self._history.moments.setdefault("port_status", self.last_activity)
-        self._history.control_messages += 1
+        self._note("port_status", 1)
 
     def agent_told(self) -> None:
         self._history.control_messages += 1
@@ -47,6 +46,7 @@ class Ledger:
 
     def flows_confirmed(self) -> None:
         self._note("confirmed", 0)
+        self._history.last_confirmed = self.last_activity
 
     def routes_computed(self, seconds: float) -> None:
         self.stats.route_computations += 1

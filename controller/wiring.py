@@ -67,7 +67,7 @@ class Wiring:
         }
 
     def link_name(self, link: Link) -> str:
-        return " - ".join(self.switches[vertex].name for vertex in link)
+        return " -- ".join(self.switches[vertex].name for vertex in link)
 
 
 def datapath_id(vertex: int) -> int:

@@ -18,7 +18,6 @@ try:
     lab = spanlab.adopt(net, t=2)
     first, second = lab.spanner()[0]
     net.configLinkStatus(first, second, "down")
-    lab.wait_for_silence()
     print(f"without {first}-{second} the spanner has {len(lab.spanner())} of 14 links")
     print(f"lost: {net.pingAll():g}%")
 finally:

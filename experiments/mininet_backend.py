@@ -109,11 +109,19 @@ class MininetBackend(Backend):
             changes = [event for event in due if event.action is not Action.WAIT]
             if (pause := started + at - time.monotonic()) > 0:
                 progress(f"next event at {at:g} s")
-                time.sleep(pause)
+                self._sleep_watchfully(pause)
             if changes:
                 self._last_event = self.sandbox.call("apply", list(map(lab_change, changes)))
                 self._remember(changes)
         return self._observe(started, settle, progress)
+
+    def _sleep_watchfully(self, seconds: float) -> None:
+        """A switch daemon that dies during a long wait ends the run then, not after it."""
+        until = time.monotonic() + seconds
+        while until - time.monotonic() > 2 * PROGRESS_SECONDS:
+            time.sleep(PROGRESS_SECONDS)
+            self.sandbox.call("check_switches")
+        time.sleep(max(until - time.monotonic(), 0))
 
     def _remember(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -171,7 +179,7 @@ class MininetBackend(Backend):
     def _data_plane(self, activity: Activity, inspection: Inspection) -> DataPlane:
         disputed = sorted(inspection.dead_links ^ (self._down | self._black_holes()))
         tallies = self.sandbox.call("collect_traffic")
-        hop, confirmed = activity.agents.longest_hop, self.moments.get("confirmed")
+        hop, confirmed = activity.agents.longest_hop, activity.controller.last_confirmed
         return DataPlane(
             forwarding=sorted(inspection.forwarding),
             unreachable=inspection.unreachable,
@@ -186,7 +194,7 @@ class MininetBackend(Backend):
             control_messages=activity.controller.control_messages
             + activity.agents.messages.total(),
             hop_delay_ms=None if hop is None else hop * 1000,
-            routed_after=None if confirmed is None else max(confirmed, 0),
+            routed_after=None if confirmed is None else max(confirmed - self._last_event, 0) * 1000,
             streams=[
                 StreamReport(stream, *tally)
                 for stream, tally in zip(self._streams, tallies, strict=False)

@@ -5,7 +5,7 @@
 
 `stock` gives it a system-wide Open vSwitch, as plain Mininet expects. Stock Mininet cleans up by
 name, so it gets private PID, network and mount namespaces and its own /tmp and /run.
-`nobody` runs it without root.
+`nobody` lets root run it without root.
 """
 
 import os
@@ -39,6 +39,7 @@ def cover(folder: Path) -> None:
 
 
 def prepare_stock_mininet() -> None:
+    from mininet import clean
     from mininet.net import Mininet
     from mininet.node import OVSSwitch
 
@@ -53,6 +54,7 @@ def prepare_stock_mininet() -> None:
     run("ovs-vswitchd", *quiet)
     os.environ.update(environment({"HOME": "/tmp"}))
     Mininet.inited = True  # else it raises machine-wide sysctls
+    clean.cleanup = lambda: None  # leaving the namespaces does it better
     if not features.has_kernel_datapath():
         OVSSwitch.__init__ = partialmethod(OVSSwitch.__init__, datapath="user")
 
@@ -75,8 +77,7 @@ def main(mode: str, *script: str) -> None:
     cover(Path("/tmp"))
     if mode == "nobody":
         run("ip", "link", "set", "lo", "up")
-        if features.is_root() and Path("/proc/self/uid_map").read_text().split()[2] != "1":
-            become_nobody()
+        become_nobody()
         os.execv(sys.executable, [sys.executable, *script])
     prepare_stock_mininet()
     sys.argv = list(script)

@@ -19,6 +19,7 @@ from spanlab.testbed.config import LabConfig
 from spanlab.testbed.control_plane import ControlPlane, wait_while
 from spanlab.testbed.fabric import fill_in_checksums
 from spanlab.testbed.fleet import Fleet
+from spanlab.testbed.link_command import wait_after_link_command
 from spanlab.testbed.naming import link_named
 from spanlab.testbed.processes import ip_batch, run_tool
 from spanlab.testbed.survey import attached_hosts, survey, trunks_of
@@ -69,6 +70,7 @@ class Adopted:
         except BaseException:
             self.stop()
             raise
+        wait_after_link_command(net, self._plane, self.wait_for_silence)
         stop_network = net.stop
 
         def stop_all() -> None:
@@ -138,8 +140,9 @@ def _hand_over(net: Any, wiring: Wiring, address: tuple[str, int]) -> None:
         # Mininet takes datapath ids from digits in names, so the user's own can collide.
         node.dpid = f"{datapath_id(vertex):016x}"
         settings = ["set", "Bridge", switch.bridge, "stp_enable=false", *bridge_settings(vertex)]
-        run_tool(["ovs-vsctl", *settings, *controller_commands(switch.bridge, address)])
+        run_tool(["ovs-vsctl", "del-controller", switch.bridge, "--", *settings])
         run_tool(["ovs-ofctl", "del-flows", switch.bridge])
+        run_tool(["ovs-vsctl", *controller_commands(switch.bridge, address)])
         if node.datapath == "user":
             for host in switch.hosts:
                 fill_in_checksums(host)

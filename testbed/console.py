@@ -8,10 +8,11 @@ import sys
 from typing import Any
 
 from mininet.cli import CLI
-from mininet.log import error, output, setLogLevel
+from mininet.log import error, lg, output, setLogLevel
 
 from spanlab.controller.wiring import Link
 from spanlab.testbed.control_plane import ControlPlane, wait_while
+from spanlab.testbed.link_command import wait_after_link_command
 from spanlab.testbed.naming import link_named, vertex_named
 from spanlab.testbed.readback import read_tables
 from spanlab.topologies.errors import InputError
@@ -25,6 +26,7 @@ class Console(CLI):  # type: ignore[misc]
 
     def __init__(self, net: Any, plane: ControlPlane, **options: Any) -> None:
         self._plane, self._switches = plane, plane.wiring.switches
+        wait_after_link_command(net, plane, self._settle)
         super().__init__(net, **options)
 
     def onecmd(self, line: str) -> Any:
@@ -106,6 +108,7 @@ def interact(net: Any, plane: ControlPlane) -> None:
     for switch in plane.wiring.switches:
         net[switch.bridge].open_shell(switch.namespace, switch.ovs_folder)
     setLogLevel("output")
+    lg.handlers[0].setStream(sys.stdout)  # with the prompt, so that a transcript reads in order
     Console.readlineInited = True  # else it writes a history file into the user's home
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -91,8 +91,12 @@ class ControlPlane:
         status: ControllerStatus = self.controller.ask("status")
         return status
 
-    def set_link(self, link: Link, up: bool) -> None:
+    def expect_link(self, link: Link, up: bool) -> None:
+        """The lab is not silent until the kernel shows this."""
         self._commanded[link] = up
+
+    def set_link(self, link: Link, up: bool) -> None:
+        self.expect_link(link, up)
         if not (self.controller.is_listening() and self.controller.ask("set_link", link, up)):
             self.carrier.force(link, up)
 

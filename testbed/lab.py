@@ -51,9 +51,9 @@ class PrivateLab:
         self._baseline_links: set[Link] = set()
 
     def cold_start(self) -> float:
-        return self._plane.cold_start(self._check_switches)
+        return self._plane.cold_start(self.check_switches)
 
-    def _check_switches(self) -> None:
+    def check_switches(self) -> None:
         for daemon in self._fabric.daemons:
             daemon.check()
 
@@ -97,7 +97,7 @@ class PrivateLab:
         return wait_while(self._unrest, timeout)
 
     def _unrest(self) -> str:
-        self._check_switches()
+        self.check_switches()
         unrest = self._plane.unrest()
         return self._rstp.unrest(self._plane.dead_links()) if self._rstp and not unrest else unrest
 
@@ -149,7 +149,7 @@ class PrivateLab:
                 audit.leftover_problems(tables),
             )
             problems = list(islice(found, MOST_PROBLEMS))
-        self._check_switches()
+        self.check_switches()
         load = audit.routes_per_link(next_hops)
         busiest = max(sorted(load), key=load.__getitem__, default=None)
         return Inspection(

@@ -16,6 +16,7 @@ SOL_PACKET, PACKET_STATISTICS = 263, 6
 CALM_SECONDS = 0.2
 """Asking every daemon would slow the repair that is being measured, so the first look waits."""
 _FORWARDING = re.compile(r"^\s*(\S+)\s+\w+\s+Forwarding", re.MULTILINE)
+_WAITING = re.compile(r"Designated\s+(Discarding|Learning)")
 
 
 class RstpWatch:
@@ -29,20 +30,24 @@ class RstpWatch:
                 self._listeners.append(socket.socket(socket.AF_PACKET, socket.SOCK_RAW, protocol))
 
     def unrest(self, dead: set[Link]) -> str:
-        """RSTP never falls silent. It has settled when two looks show the same spanning forest."""
+        """RSTP never falls silent. It has settled when two looks show the same spanning forest.
+
+        Every designated port must forward too, or the next failure would meet RSTP unprepared.
+        """
         time.sleep(CALM_SECONDS)
-        earlier, self.tree = self.tree, self._forwarding_links() - dead
+        shown = "".join(
+            run_tool(["ovs-appctl", "rstp/show"], env=ovs_environment(folder))
+            for folder in {switch.ovs_folder for switch in self._wiring.switches}
+        )
+        earlier, self.tree = self.tree, self._links_of(set(_FORWARDING.findall(shown))) - dead
         live = self._wiring.weights.keys() - dead
-        if self.tree == earlier and spans_as_forest(len(self._wiring.switches), self.tree, live):
+        spans = spans_as_forest(len(self._wiring.switches), self.tree, live)
+        if spans and self.tree == earlier and not _WAITING.search(shown):
             return ""
         return "RSTP has not settled on a spanning tree"
 
-    def _forwarding_links(self) -> set[Link]:
+    def _links_of(self, forwarding: set[str]) -> set[Link]:
         switches = self._wiring.switches
-        forwarding: set[str] = set()
-        for folder in {switch.ovs_folder for switch in switches}:
-            shown = run_tool(["ovs-appctl", "rstp/show"], env=ovs_environment(folder))
-            forwarding.update(_FORWARDING.findall(shown))
         return {
             (u, v)
             for u, v in self._wiring.weights

@@ -96,9 +96,8 @@ def _bridge_commands(vertex: int, switch: Switch, kernel: bool, rstp: bool) -> S
     for port in (switch.agent_host.port, *switch.neighbours):
         interface = f"{switch.bridge}-eth{port}"
         commands += ["--", "add-port", switch.bridge, interface]
-        if rstp:
-            is_edge = str(port not in switch.neighbours).lower()
-            commands += [f"other_config:rstp-port-admin-edge={is_edge}"]
-            commands += [f"other_config:rstp-port-auto-edge={is_edge}"]
+        if rstp and port not in switch.neighbours:
+            # Marked as an edge port, it would still be blocked for seconds after each change.
+            commands += ["other_config:rstp-enable=false"]
         commands += ["--", "set", "Interface", interface, f"ofport_request={port}"]
     return commands

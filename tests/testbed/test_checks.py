@@ -1,0 +1,117 @@
+"""The lab's own checks must be able to fail."""
+
+import resource
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+from fake_switches import wiring_of
+
+from spanlab.agent.answers import Pulse
+from spanlab.cli import main
+from spanlab.controller.config import ControllerStatus
+from spanlab.controller.stats import ControllerStats
+from spanlab.testbed import audit, capacity, features, silence
+from spanlab.testbed.errors import MachineError
+from spanlab.testbed.readback import HeldTables
+from spanlab.testbed.traffic import tally
+from spanlab.topologies.load import load_topology
+
+TRIANGLE = wiring_of(nx.complete_graph(3))
+PATH = {(0, 1): 1.0, (1, 2): 1.0}
+
+
+def path_tables():
+    return [
+        HeldTables({1: [1], 2: [1]}, {1}, [5], {"a"}),
+        HeldTables({0: [0], 2: [2]}, {0, 2}, [5], {"a"}),
+        HeldTables({0: [1], 1: [1]}, {1}, [5], {"a"}),
+    ]
+
+
+def problems(tables, allowed=PATH):
+    return [*audit.route_problems(TRIANGLE, tables, allowed), *audit.leftover_problems(tables)]
+
+
+def test_right_tables_pass():
+    assert problems(path_tables()) == []
+    assert audit.links_in_use(path_tables()) == set(PATH)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"routes": {1: [1]}}, "switch n0 has no route to n2"),
+        ({"routes": {1: [1], 2: [2]}}, "not a shortest path to n2"),
+        ({"cookies": {"a", "b"}}, "earlier controller"),
+        ({"flood_versions": [4, 5]}, "same broadcast forest"),
+        ({"flooded_to": {1, 2}}, "not a spanning forest"),
+    ],
+)
+def test_wrong_tables_are_named(fault, words):
+    tables = path_tables()
+    tables[0] = replace(tables[0], **fault)
+    assert any(words in problem for problem in problems(tables))
+
+
+def test_a_route_across_a_partition_is_stale():
+    assert "switch n0 has a stale route to n2" in problems(path_tables(), {(0, 1): 1.0})
+
+
+def test_load_counts_ordered_pairs():
+    next_hops = [{d: hops[0] for d, hops in held.routes.items()} for held in path_tables()]
+    assert audit.routes_per_link(next_hops) == {(0, 1): 4, (1, 2): 4}
+
+
+@pytest.mark.parametrize(
+    ("change", "dead", "words"),
+    [
+        ({}, set(), ""),
+        ({"backlog": 1}, set(), "agent n0 has unacknowledged messages"),
+        ({"ports": frozenset()}, set(), "agent n0 and the controller disagree on its ports"),
+        (
+            {"claimed_ports": frozenset()},
+            set(),
+            "the controller lacks the latest report of agent n0",
+        ),
+        ({"sessions": {11: (7, 9)}}, set(), "link n0 -- n1 has no session"),
+        ({}, {(0, 1)}, "an agent still takes the dead link n0 -- n1 for live"),
+    ],
+)
+def test_silence_needs_everyone_to_agree(change, dead, words):
+    pulses = {
+        0: Pulse(1, 0, frozenset({11}), {11: (7, 8)}, frozenset({11}))._replace(**change),
+        1: Pulse(1, 0, frozenset({10}), {10: (8, 7)}, frozenset()),
+    }
+    claims = {0: frozenset({11}), 1: frozenset()}
+    status = ControllerStatus("", 1, [{11}, {10}], claims, [], ControllerStats())
+    wiring = wiring_of(nx.path_graph(2))
+    assert silence.agent_unrest(wiring, status, pulses, dead) == words
+    assert "disagree on link n0 -- n1" in silence.controller_unrest(wiring, status, [set(), {10}])
+
+
+def test_an_outage_is_the_longest_run_of_lost_packets():
+    sent_at = [0, 1, 2, 3, 4, 5]
+    assert tally(sent_at, [True] * 6, 6) == (6, 0, 0)
+    assert tally(sent_at, [False, True, False, False, True, True], 6) == (6, 3, 2000)
+    assert tally(sent_at, [True] * 5 + [False], 9) == (6, 1, 4000)
+
+
+def test_a_lab_that_the_machine_cannot_hold_is_refused(monkeypatch):
+    topology = load_topology("gnm:200,1000")
+    monkeypatch.setattr(capacity, "megabytes_available", lambda: 500)
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (1024, 1 << 20))
+    with pytest.raises(MachineError, match="MB of memory"):
+        capacity.check_capacity(topology, 8)
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (1024, 1024))
+    with pytest.raises(MachineError, match="file descriptors"):
+        capacity.check_capacity(topology, 8)
+
+
+def test_doctor_and_run_name_a_missing_package_and_its_cure(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(features, "has_tool", lambda name: name != "ovs-vswitchd")
+    assert main(["doctor"]) == 2
+    assert "sudo apt-get install openvswitch-switch" in capsys.readouterr().out
+    assert main(["run", "complete:3", "--out", str(tmp_path / "out")]) == 2
+    assert "sudo apt-get install openvswitch-switch" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from spanlab.experiments.baselines.scores import mendable_steps
 from spanlab.experiments.report import build, palette
 from spanlab.experiments.report.charts import (
     Chart,
@@ -64,7 +65,7 @@ def overlaid_charts(results: Mapping[str, Result]) -> list[Chart]:
             values = series.values + [None] * (length - len(series.values))
             mark = series.mark if series.mark == "line" else "points"
             overlaid.setdefault(chart.name, chart).series.append(Series(name, values, mark, colour))
-    return list(overlaid.values())
+    return sorted(overlaid.values(), key=lambda chart: -len(chart.series))
 
 
 def _compared(result: Result) -> Iterator[tuple[Chart, Series]]:
@@ -100,7 +101,9 @@ def _summary(name: str, result: Result) -> dict[str, Any]:
         return [value for value in column(phases[first:], key) if value is not None]
 
     repairs = measured("valid_after", 1) if has_agents(result) else []
-    outages, control = measured("outage_ms", 1), measured("control_messages")
+    control = measured("control_messages", 1)
+    steps = mendable_steps(result) if phases else []
+    outages = [step["outage_ms"] for step in steps if "outage_ms" in step]
     return {
         "run": name,
         "outcome": verdict_of(result)[0],
@@ -111,12 +114,12 @@ def _summary(name: str, result: Result) -> dict[str, Any]:
         "phases": len(phases),
         "most_links_in_use": max(measured("spanner_count"), default=None),
         "worst_stretch": max(measured("worst_stretch"), default=None),
-        "messages": sum(measured("messages")) if has_agents(result) else None,
+        "messages": sum(measured("messages", 1)) if has_agents(result) else None,
         "control_messages": sum(control) if control else None,
         "median_valid_after": median(repairs) if repairs else None,
         "worst_valid_after": max(repairs, default=None),
         "time_unit": time_unit_name(result),
-        "worst_outage_ms": max(outages, default=None) if result["streams"] else None,
+        "worst_outage_ms": max(outages, default=None),
     }
 
 
@@ -126,7 +129,10 @@ def _table(summaries: list[dict[str, Any]]) -> dict[str, Any]:
         "title": "Runs",
         "columns": [key.replace("_ms", " (ms)").replace("_", " ") for key in keys],
         "rows": [[each[key] for key in keys] for each in summaries],
-        "note": "Times leave out the cold start.",
+        "note": (
+            "Messages and times leave out the cold start. "
+            "The outage also leaves out phases in which a host was cut off."
+        ),
     }
 
 

@@ -18,8 +18,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from spanlab.experiments.report.build import write_report
-    from spanlab.experiments.report.comparison import write_comparison
     from spanlab.experiments.store import RESULT_FILE
 
     folders = [path.parent if path.name == RESULT_FILE else path for path in args.runs]
@@ -27,7 +25,11 @@ def run(args: argparse.Namespace) -> int:
         if folder.is_file():
             raise InputError(f"{folder} is a file: name the folder that holds {RESULT_FILE}")
     if len(folders) == 1:
+        from spanlab.experiments.report.build import write_report
+
         print(write_report(folders[0], args.out))
     else:
+        from spanlab.experiments.report.comparison import write_comparison
+
         print(write_comparison(folders, args.out or Path("comparison")))
     return 0

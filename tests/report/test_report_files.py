@@ -138,7 +138,7 @@ def test_comparing_runs(tmp_path):
     assert main(["report", *runs, "--out", str(tmp_path / "both")]) == 0
     rows = table(tmp_path / "both", "runs")
     assert [(row["run"], row["t"]) for row in rows] == [("'=x/run", "2"), ("_y/run", "3")]
-    assert int(rows[1]["messages"]) == sum(phase["messages"] for phase in results[1]["phases"])
+    assert int(rows[1]["messages"]) == sum(phase["messages"] for phase in results[1]["phases"][1:])
     assert len(table(tmp_path / "both", "phases")) == 10
     texts = set(ElementTree.parse(tmp_path / "both/figures/size.svg").getroot().itertext())
     assert {"=x/run", "_y/run"} <= texts

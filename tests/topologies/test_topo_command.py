@@ -68,6 +68,12 @@ def test_awkward_names_survive_conversion(topo, tmp_path, name):
         assert (after.nodes, after.positions) == (before.nodes, before.positions)
 
 
+def test_awkward_names_survive_sparsify(tmp_path):
+    source, out = ring_of(tmp_path, [*AWKWARD, "bell\a"]), tmp_path / "spanner.txt"
+    assert main(["sparsify", str(source), "-t", "2", "-o", str(out)]) == 0
+    assert named_links(load_topology(out)) == named_links(load_topology(source))
+
+
 def test_csv_holds_no_formula(topo, tmp_path):
     assert '"\'=1+1"' in topo("convert", ring_of(tmp_path, AWKWARD), "--to", "csv").out
 

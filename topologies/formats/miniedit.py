@@ -11,9 +11,8 @@ def read(text: str, builder: GraphBuilder) -> None:
     document = parse_json(text, builder)
     for group, prefix in (("switches", "s"), ("hosts", "h")):
         for node in json_list(document, group, builder):
-            if not isinstance(node, dict) or not ("number" in node or "hostname" in _options(node)):
+            if not isinstance(node, dict) or not (name := _hostname(node, prefix)):
                 raise builder.error(f'{shown(node)} in "{group}" has no hostname')
-            name = _options(node).get("hostname", f"{prefix}{node.get('number')}")
             position = as_position(node.get("x"), node.get("y"), y_down=True)
             builder.add_vertex(str(name), position=position)
     for link in json_list(document, "links", builder):
@@ -24,6 +23,11 @@ def read(text: str, builder: GraphBuilder) -> None:
             for name, value in _options(link).items()
         }
         builder.add_link(str(link["src"]), str(link["dest"]), values)
+
+
+def _hostname(node: dict[str, object], prefix: str) -> object:
+    """A node without one goes by its number, as s1 or h1."""
+    return _options(node).get("hostname") or ("number" in node and f"{prefix}{node['number']}")
 
 
 def _options(item: dict[str, object]) -> dict[str, object]:

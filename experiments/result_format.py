@@ -125,6 +125,4 @@ class Result(TypedDict):
     environment: dict[str, Any]
     detail: str
     """full or changes."""
-    problems: list[str]
-    """Failed expectations that belong to no single phase."""
     phases: list[Phase]

@@ -251,7 +251,6 @@ class Experiment:
             settings=settings_as_data(settings),
             environment={"spanlab": spanlab.__version__, "python": platform.python_version()},
             detail="full" if self._judge.whole else "changes",
-            problems=[],
             phases=[],
         )
 

@@ -1,6 +1,7 @@
 """Changing graphs whose searches visit only the neighbourhood that they need."""
 
 import math
+from operator import contains
 
 Path = tuple[int, ...]
 """The vertices from one end to the other; empty if there is no way."""
@@ -21,7 +22,7 @@ class HopGraph:
         self.neighbours[v].remove(u)
 
     def has_path(self, path: Path) -> bool:
-        return all(path[i + 1] in self.neighbours[path[i]] for i in range(len(path) - 1))
+        return all(map(contains, map(self.neighbours.__getitem__, path), path[1:]))
 
     def shortest_path(self, u: int, v: int) -> tuple[float, Path]:
         """Search from both ends, always widening the smaller front."""
@@ -56,8 +57,9 @@ class HopGraph:
         return count
 
     def _next_layer(self, layers: list[set[int]]) -> set[int]:
-        layer: set[int] = set().union(*[self.neighbours[vertex] for vertex in layers[-1]])
-        return layer.difference(*layers[-2:])
+        layer: set[int] = set().union(*map(self.neighbours.__getitem__, layers[-1]))
+        layer.difference_update(*layers[-2:])
+        return layer
 
     def _back(self, vertex: int, layers: list[set[int]]) -> list[int]:
         """From `vertex`, which lies just outside `layers`, in to their centre."""

@@ -101,6 +101,6 @@ def _draw(axes: Axes, group: list[Finding]) -> None:
     if claim.kind != "at least":
         axes.set_xticks(xs, [f"{x:g}" for x in xs])
         axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_title(f"{claim.statement} ({claim.source})")
+    axes.set_title(f"{claim.statement}\n{claim.source}")
     axes.set(xlabel=claim.x, ylabel=f"{claim.y} / bound" if relative else claim.y)
     axes.legend()

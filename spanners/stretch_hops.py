@@ -33,18 +33,32 @@ def hop_counts(n: int, u: Ints, v: Ints, sources: Ints, targets: Ints) -> Floats
 
 
 class _Arcs:
+    """Every edge in both directions, sorted by tail."""
+
     def __init__(self, n: int, u: Ints, v: Ints) -> None:
-        by_sender = np.sort(np.concatenate([u << 32 | v, v << 32 | u]))
-        senders, receivers = by_sender >> 32, by_sender & 0xFFFFFFFF
-        self._first = np.searchsorted(senders, np.arange(n + 1))
-        self._keys = receivers << 32 | senders
+        keys = np.sort(np.concatenate([u << 32 | v, v << 32 | u]))
+        self._tails, self._heads = keys >> 32, keys & 0xFFFFFFFF
+        self.degrees = np.bincount(self._tails, minlength=n)
+        self._first = np.cumsum(self.degrees) - self.degrees
+
+    def neighbours(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """For each of their arcs, its tail's place in `vertices`, and its head."""
+        counts = self.degrees[vertices]
+        place = np.repeat(np.arange(len(vertices)), counts)
+        shifts = self._first[vertices] - (np.cumsum(counts) - counts)
+        return place, self._heads[shifts[place] + np.arange(len(place))]
 
     def leaving(self, senders: Ints) -> tuple[Ints, Ints]:
         """The senders and receivers of their arcs, sorted by receiver."""
-        counts = self._first[senders + 1] - self._first[senders]
-        shifts = np.repeat(self._first[senders] - (np.cumsum(counts) - counts), counts)
-        keys = np.sort(self._keys[shifts + np.arange(len(shifts))])
-        return keys & 0xFFFFFFFF, keys >> 32
+        if self.degrees[senders].sum() * 8 < len(self._heads):
+            place, receivers = self.neighbours(senders)
+            keys = np.sort(receivers << 32 | senders[place])
+            return keys & 0xFFFFFFFF, keys >> 32
+        # For many senders it is quicker to pick from all arcs, read backwards, than to sort.
+        sending = np.zeros(len(self.degrees), bool)
+        sending[senders] = True
+        chosen = sending[self._heads]
+        return self._heads[chosen], self._tails[chosen]
 
 
 def _flood(arcs: _Arcs, heard: Bits, sources: Ints, targets: Ints, column: Ints) -> Floats:
@@ -57,6 +71,13 @@ def _flood(arcs: _Arcs, heard: Bits, sources: Ints, targets: Ints, column: Ints)
     for hop in range(1, MOST_HOPS + 1):
         if not len(waiting) or not len(informed[-1]):
             break
+        if arcs.degrees[targets[waiting]].sum() < arcs.degrees[informed[-1]].sum():
+            # Few targets still wait. Asking their neighbours may save flooding the last hop.
+            place, neighbours = arcs.neighbours(targets[waiting])
+            asked = waiting[place]
+            hops[asked[heard[neighbours, word[asked]] & bit[asked] != 0]] = hop
+            if np.isfinite(hops[waiting]).all():
+                break
         # The whole hop is worked out before any of it is stored, or bits would run ahead.
         news = list(_news(heard, *arcs.leaving(informed[-1])))
         for listeners, rows in news:

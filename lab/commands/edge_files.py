@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spanlab.commands.topology_options import print_notes
 from spanlab.spanners.edge_arrays import Edges, joined
+from spanlab.spanners.labels import Ints
 from spanlab.topologies.errors import InputError
 from spanlab.topologies.safe_text import printable
 from spanlab.topologies.stream import EdgeStream, open_edges
@@ -33,6 +36,26 @@ def read_whole(spec: str, **reading: Any) -> tuple[Edges, list[str]]:
                 raise InputError(f"{printable(spec)}: has over {MOST_EDGES:,} edges, the limit")
     print_notes(spec, stream.notes)
     return joined(parts).distinct(), stream.names
+
+
+def common_edges(
+    first: Edges, first_names: Sequence[str], second: Edges, second_names: Sequence[str]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """For each graph, which of its edges the other has too. Vertices are matched by name."""
+    numbers = {normalize("NFC", name): number for number, name in enumerate(first_names)}
+    stranger = len(first_names)
+    renumber = np.array([numbers.get(normalize("NFC", n), stranger) for n in second_names], int)
+    first_keys = first.pair_keys()
+    second_keys = Edges(renumber[second.u], renumber[second.v]).pair_keys()
+    shared = _among(first_keys, second_keys)
+    return shared, _among(second_keys, first_keys[shared])
+
+
+def _among(keys: Ints, others: Ints) -> NDArray[np.bool_]:
+    """As numpy.isin, which takes several times the memory."""
+    ordered = np.append(np.sort(others), np.iinfo(np.int64).max)
+    found: NDArray[np.bool_] = ordered[np.searchsorted(ordered, keys)] == keys
+    return found
 
 
 def edge_lines(edges: Edges, names: Sequence[str]) -> Iterator[str]:

@@ -8,7 +8,6 @@ name. Weights come from GRAPH alone, and the options for reading apply to it alo
 import argparse
 import json
 import math
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
@@ -73,8 +72,7 @@ def _bound(args: argparse.Namespace) -> float:
 def _judge(args: argparse.Namespace, bound: float) -> Verdict:
     import numpy as np
 
-    from spanlab.commands.edge_files import read_whole
-    from spanlab.spanners.edge_arrays import Edges
+    from spanlab.commands.edge_files import common_edges, read_whole
     from spanlab.spanners.stretch import TOLERANCE
     from spanlab.spanners.stretch_arrays import array_stretches
 
@@ -82,15 +80,8 @@ def _judge(args: argparse.Namespace, bound: float) -> Verdict:
     graph, names = read_whole(
         args.graph, seed=args.seed, format=args.format, weight=args.weight, encoding=args.encoding
     )
-    numbers = {_spelling(name): number for number, name in enumerate(names)}
-    # Names that the graph lacks get numbers past its own.
-    renumber = np.array(
-        [numbers.get(_spelling(name), len(names) + i) for i, name in enumerate(claimed_names)], int
-    )
-    claimed_keys = Edges(renumber[claimed.u], renumber[claimed.v]).pair_keys()
-    keys = graph.pair_keys()
-    kept = np.isin(keys, claimed_keys, assume_unique=True)
-    foreign = claimed.take(np.flatnonzero(~np.isin(claimed_keys, keys[kept], assume_unique=True)))
+    kept, in_graph = common_edges(graph, names, claimed, claimed_names)
+    foreign = claimed.take(np.flatnonzero(~in_graph))
     stretches = array_stretches(graph.u, graph.v, kept, graph.weights, 0 if args.mean else bound)
     connected = np.isfinite(stretches)
     unspanned = int((~connected | (stretches > bound * (1 + TOLERANCE))).sum())
@@ -98,8 +89,8 @@ def _judge(args: argparse.Namespace, bound: float) -> Verdict:
     mean = float(stretches[connected].mean()) if args.mean and connected.any() else None
     return Verdict(
         ok=not unspanned and not len(foreign.u),
-        edges=len(keys),
-        spanner_edges=len(claimed_keys),
+        edges=len(graph.u),
+        spanner_edges=len(claimed.u),
         worst_stretch=float(stretches.max(initial=1)) if connected.all() else None,
         worst_edge=next(((names[u], names[v]) for u, v, *_ in worst.rows()), None),
         mean_stretch=mean,
@@ -107,10 +98,6 @@ def _judge(args: argparse.Namespace, bound: float) -> Verdict:
         foreign=len(foreign.u),
         first_foreign=next(((claimed_names[u], claimed_names[v]) for u, v in foreign.rows()), None),
     )
-
-
-def _spelling(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
 
 
 def _lines(verdict: Verdict, bound: float) -> Iterator[str]:

@@ -19,6 +19,11 @@ from spanlab.topologies.text import read_text
 LIMIT_BYTES = 2048 * MIB
 
 _LINK_LISTS = ("links", "spanner", "tree", "spanner_added", "spanner_removed", "forwarding")
+_KEYWORDS = {
+    "status": ("running", "finished", "interrupted", "aborted"),
+    "time_unit": ("ms", "delay"),
+    "detail": ("full", "changes"),
+}
 _WORDS = {
     bool: "true or false",
     int: "a whole number",
@@ -45,6 +50,7 @@ def load_result(run: Path | str) -> Result:
         result = json.loads(text)
         _check_format(result)
         _check_shape(result, Result, "")
+        _check_keywords(result)
         if result["status"] == "running":
             _append_journal(result, journal)
         _check_names(result)
@@ -82,6 +88,12 @@ def _check_format(result: object) -> None:
         raise _Malformed(
             f"written in format {result['format']}, and this spanlab reads format {FORMAT}"
         )
+
+
+def _check_keywords(result: dict[str, Any]) -> None:
+    for field, words in _KEYWORDS.items():
+        if result[field] not in words:
+            raise _Malformed(f"{field} must be one of {', '.join(words)}, not {result[field]!r}")
 
 
 @cache

@@ -1,5 +1,6 @@
 """Runs jobs on a Dask cluster. Its scheduler gives a lost worker's jobs to the others."""
 
+import logging
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -24,15 +25,32 @@ def _distributed() -> Any:
 
 
 @contextmanager
-def connected(address: str, say: Callable[[str], None]) -> Iterator[Any]:
-    client_class = _distributed().Client
+def _dask_unheard() -> Iterator[None]:
+    """Dask logs a traceback for each broken connection, and the sweep says as much in a line."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
-        client = client_class(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        # A client that is given a bad address hangs on its way out, so parse it first.
+        distributed.comm.get_address_host_port(address)
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise InputError(f"{shown(address)} is no Dask scheduler address: {error}") from None
     except (OSError, RuntimeError) as error:
         raise MachineError(f"no Dask scheduler answers at {shown(address)}: {error}") from None
-    with client:
+
+
+@contextmanager
+def connected(address: str, say: Callable[[str], None]) -> Iterator[Any]:
+    distributed = _distributed()  # importing it sets the level of its logger
+    with _dask_unheard(), _connect(distributed, address) as client:
         workers = len(client.nthreads())
         say(f"{address} has {counted(workers, 'worker')}{'' if workers else ' yet: waiting'}")
         yield client
@@ -59,7 +77,7 @@ def run_on_cluster(jobs: Iterable[Job], client: Any) -> Generator[tuple[Job, Out
 def _outcome(future: Any) -> Outcome:
     try:
         outcome: Outcome = future.result()
-    except CancelledError:
+    except (CancelledError, _distributed().comm.CommClosedError):
         raise MachineError("lost the Dask scheduler; run the sweep again to resume") from None
     except _distributed().KilledWorker:
         return Outcome(None, "every worker that took it died")

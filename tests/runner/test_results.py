@@ -102,6 +102,7 @@ def test_a_machine_error_is_recorded_with_the_finished_phases(tmp_path):
         (lambda r: r["phases"][1]["events"][0].update(target=["x"]), "names 'x'"),
         (lambda r: r["phases"][1]["events"][0].update(target=["0"]), "impossible event"),
         (lambda r: r.update(t=0), "t cannot be 0"),
+        (lambda r: r.update(status="Finished"), "status must be one of"),
     ],
 )
 def test_a_damaged_result_is_refused_by_place(tmp_path, damage, message):

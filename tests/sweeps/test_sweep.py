@@ -141,6 +141,13 @@ def test_mininet_runs_take_turns():
     assert order == ["first", "second"]
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:x"])
+def test_a_bad_scheduler_address_is_refused(address, capsys):
+    written("topologies: ring:5")
+    assert main(["sweep", "s.yaml", "--scheduler", address]) == 2
+    assert "no Dask scheduler address" in capsys.readouterr().err and not Path("runs").exists()
+
+
 def test_dask_with_a_killed_worker_gives_the_table_of_the_local_pool(no_figures):
     import distributed
     from distributed.diagnostics.plugin import SchedulerPlugin

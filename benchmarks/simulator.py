@@ -15,10 +15,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from spanlab.experiments.results import load_result
 
@@ -26,6 +28,8 @@ FAILURES = 100
 TARGET_SIZE = (10_000, 200_000)
 TARGET_SECONDS = 180
 TARGET_MB = 2000
+
+T = TypeVar("T")
 
 
 class Measured(NamedTuple):
@@ -72,6 +76,12 @@ def networkx_ms(spec: str, t: int) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
+def apart(function: Callable[..., T], *arguments: object) -> T:
+    """Keeps this process small, since a child's peak memory starts at its parent's."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
 def verdict(size: tuple[int, int], run: Measured) -> str:
     if not run.checks_held:
         return "missed: a check failed"
@@ -95,11 +105,11 @@ def main() -> None:
     for t in args.t:
         for size in sizes:
             spec = "gnm:{},{}".format(*size)
-            run = run_spanlab(spec, t, args.protocol)
+            run = apart(run_spanlab, spec, t, args.protocol)
             print(
                 f"| {size[0]:,} | {size[1]:,} | {t} | {run.seconds:.1f} | {run.cpu_seconds:.1f} "
                 f"| {run.peak_mb:,.0f} | {run.result_mb:.1f} | {run.failure_ms:.1f} "
-                f"| {networkx_ms(spec, t):,.0f} | {verdict(size, run)} |",
+                f"| {apart(networkx_ms, spec, t):,.0f} | {verdict(size, run)} |",
                 flush=True,
             )
 

@@ -27,7 +27,7 @@ def _distributed() -> Any:
 @contextmanager
 def _dask_unheard() -> Iterator[None]:
     """Dask logs a traceback for each broken connection, and the sweep says as much in a line."""
-    logger = logging.getLogger("distributed")
+    logger = logging.getLogger("distributed.client")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:

@@ -13,7 +13,7 @@ from statistics import fmean
 
 import networkx as nx
 
-from benchmarks.spanner_tables import print_table, target
+from benchmarks.tables import print_table, target
 from spanlab.agent.protocols.spec import ProtocolSpec
 from spanlab.experiments import bounds
 from spanlab.experiments.claims.schedules import stretch_now

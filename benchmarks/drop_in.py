@@ -21,7 +21,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from benchmarks.spanner_tables import print_table, target, timed
+from benchmarks.tables import print_table, target, timed
 from spanlab import spanner
 from spanlab.spanners.stretch import measure_stretch
 from spanlab.topologies.convert import to_networkx

@@ -16,7 +16,7 @@ from typing import Any
 
 import networkx as nx
 
-from benchmarks.spanner_tables import print_table, target, timed
+from benchmarks.tables import print_table, target, timed
 from spanlab import DynamicSpanner
 from spanlab.spanners.stretch import measure_stretch
 

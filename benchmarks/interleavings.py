@@ -10,7 +10,7 @@ import argparse
 from multiprocessing import Pool
 from typing import NamedTuple
 
-from benchmarks.spanner_tables import print_table
+from benchmarks.tables import print_table
 from spanlab.agent.protocols.spec import BUILT_IN, ProtocolSpec
 from spanlab.experiments.claims.interleavings import CounterexampleError, Search
 

@@ -11,7 +11,7 @@ from functools import partial
 from multiprocessing import Pool
 from statistics import fmean
 
-from benchmarks.spanner_tables import print_table, target
+from benchmarks.tables import print_table, target
 from spanlab.agent.protocols.spec import BUILT_IN
 from spanlab.experiments import bounds
 from spanlab.experiments.claims.schedules import Outcome, run_schedule

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.spanner_tables import print_table, target, timed
+from benchmarks.tables import print_table, target, timed
 
 # Peak memory is read by the process itself: wait4 would report this parent's, if that is larger.
 PEAK = """

@@ -1,4 +1,4 @@
-"""Timing and Markdown tables for the benchmarks of the spanner library."""
+"""Timing and Markdown tables for the benchmarks."""
 
 import gc
 import time

@@ -19,8 +19,8 @@ from statistics import fmean
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
+from benchmarks.greedy import greedy_size
 from benchmarks.tables import print_table, target, timed
 from spanlab import spanner
 from spanlab.spanners.stretch import measure_stretch
@@ -28,30 +28,6 @@ from spanlab.topologies.convert import to_networkx
 from spanlab.topologies.load import load_topology
 
 TARGET_STRETCH = 5
-GREEDY_VERTICES = 5000
-"""The greedy spanner keeps a table of all distances."""
-
-
-def greedy_size(graph: Any, stretch: int, weight: str | None) -> int | None:
-    """Keep an edge exactly if the edges kept so far hold no path short enough."""
-    if len(graph) > GREEDY_VERTICES:
-        return None
-    edges = list(nx.convert_node_labels_to_integers(graph).edges(data=weight or "", default=1))
-    random.Random(1).shuffle(edges)
-    far = np.full((len(graph), len(graph)), np.inf, np.float32)
-    np.fill_diagonal(far, 0)
-    kept = 0
-    for u, v, length in sorted(edges, key=lambda edge: edge[2]):
-        if far[u, v] > stretch * length:
-            kept += 1
-            nearer_v = np.flatnonzero(far[u] + length < far[v])
-            nearer_u = np.flatnonzero(far[v] + length < far[u])
-            block = np.ix_(nearer_v, nearer_u)
-            far[block] = np.minimum(
-                far[block], far[u, nearer_v][:, None] + length + far[v, nearer_u]
-            )
-            far[np.ix_(nearer_u, nearer_v)] = far[block].T
-    return kept
 
 
 def real_graph(path: str | None) -> tuple[str, Any]:

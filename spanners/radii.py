@@ -21,7 +21,7 @@ def probability(rule: str | float, n: int, t: int) -> float:
     check_t(t)
     if n < 0:
         raise ValueError(f"the number of vertices cannot be negative, got {n}")
-    n = max(n, 2)  # keeps p below 1
+    n = min(max(n, 2), 2**62)  # keeps p strictly between 0 and 1
     if rule == "default":
         return math.pow(n, -1 / t)
     if rule == "paper":

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from spanlab.agent.protocols.base import Message, NodeConfig, Protocol, Role
     from spanlab.agent.wire import SpanFrame, SpanMessage
     from spanlab.api import Lab
+    from spanlab.experiments.results import load_result
     from spanlab.spanners.drop_in import spanner
     from spanlab.spanners.dynamic import DynamicSpanner
     from spanlab.spanners.streaming import stream_spanner
@@ -28,6 +29,7 @@ __all__ = [
     "SpanFrame",
     "SpanMessage",
     "adopt",
+    "load_result",
     "spanner",
     "stream_spanner",
 ]
@@ -44,6 +46,7 @@ _HOMES = {
     "SpanFrame": "agent.wire",
     "SpanMessage": "agent.wire",
     "adopt": "testbed.adoption",
+    "load_result": "experiments.results",
     "spanner": "spanners.drop_in",
     "stream_spanner": "spanners.streaming",
 }

@@ -59,9 +59,14 @@ class Fabric:
             netns.set_own_sysctl(switch.agent_host.namespace, "ipv4/ip_default_ttl", LONGEST_TTL)
         ip_batch(self._veth_commands())
         in_parallel(lambda switch: _configure_host(switch.agent_host, kernel), self.wiring.switches)
+        # All before any daemon starts: one that is starting misses news of a carrier.
+        in_parallel(self._raise_ports, self.daemons)
 
     def start_switches(self, kernel: bool, rstp: bool) -> None:
-        in_parallel(lambda daemon: self._start_daemon(daemon, kernel, rstp), self.daemons)
+        def start(daemon: SwitchDaemon) -> None:
+            daemon.start(self._switches_of(daemon), str(_control_address(daemon, 1)), kernel, rstp)
+
+        in_parallel(start, self.daemons)
         self.net.built = True
 
     def _veth_commands(self) -> Iterator[str]:
@@ -86,16 +91,15 @@ class Fabric:
             yield f"address add {_control_address(daemon, 1)}/30 dev control{daemon.number}"
             yield f"link set control{daemon.number} up"
 
-    def _start_daemon(self, daemon: SwitchDaemon, kernel: bool, rstp: bool) -> None:
-        switches = {
-            v: s for v, s in enumerate(self.wiring.switches) if s.namespace == daemon.namespace
-        }
+    def _switches_of(self, daemon: SwitchDaemon) -> dict[int, Switch]:
+        return {v: s for v, s in enumerate(self.wiring.switches) if s.namespace == daemon.namespace}
+
+    def _raise_ports(self, daemon: SwitchDaemon) -> None:
         interfaces = ["lo", "control"]
-        for switch in switches.values():
+        for switch in self._switches_of(daemon).values():
             interfaces += [f"{switch.bridge}-eth{port}" for port in (HOST_PORT, *switch.neighbours)]
         address = f"address add {_control_address(daemon, 2)}/30 dev control"
         ip_batch([address, *(f"link set {name} up" for name in interfaces)], daemon.namespace)
-        daemon.start(switches, str(_control_address(daemon, 1)), kernel, rstp)
 
 
 def _trunk_end(switch: Switch, neighbour: int) -> str:

@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar
@@ -17,6 +18,8 @@ from spanlab.testbed import netns
 from spanlab.testbed.errors import MachineError
 
 TOOL_TIMEOUT = 120.0
+IP_BATCH = 300
+"""ip leaves a descriptor open for each namespace that a command names."""
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -96,7 +99,9 @@ def run_to_end(
 
 
 def ip_batch(commands: Iterable[str], namespace: str | None = None) -> None:
-    run_tool(["ip", "-batch", "-"], namespace=namespace, script=commands)
+    remaining = iter(commands)
+    while batch := list(islice(remaining, IP_BATCH)):
+        run_tool(["ip", "-batch", "-"], namespace=namespace, script=batch)
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

@@ -178,11 +178,14 @@ def _serve(
     from spanlab.experiments.monitoring.monitor import Monitor
 
     monitor = Monitor(args.listen, out / "prometheus" if args.prometheus else None)
-    stack.enter_context(monitor)
+    announce(stack.enter_context(monitor))
+    return monitor
+
+
+def announce(monitor: "Monitor") -> None:
     print(f"live page: {monitor.url}", flush=True)
     if monitor.prometheus_url:
         print(f"Prometheus: {monitor.prometheus_url}", flush=True)
-    return monitor
 
 
 def _finish_folder(args: argparse.Namespace, out: Path) -> None:

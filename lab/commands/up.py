@@ -18,9 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_topology_arguments(parser)
     run_options.add_settings_arguments(parser, without=("backend", "scheme", "delays", "unit_ms"))
     run_options.add_listen_argument(parser)
+    parser.add_argument(
+        "--prometheus",
+        action="store_true",
+        help="run Prometheus, with its data in a new folder in runs/",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    from spanlab.experiments.folders import default_folder
     from spanlab.experiments.mininet_backend import MininetBackend
     from spanlab.experiments.monitoring.monitor import Monitor
     from spanlab.experiments.runner import Experiment
@@ -30,10 +36,11 @@ def run(args: argparse.Namespace) -> int:
     args.seed = settings.seed
     experiment = Experiment(topology_from(args), settings)
     assert isinstance(experiment.backend, MininetBackend)
+    data = default_folder(experiment.topology.name) / "prometheus" if args.prometheus else None
     with run_options.ended_like_ctrl_c(), ExitStack() as stack:
-        monitor = stack.enter_context(Monitor(args.listen, None))
+        monitor = stack.enter_context(Monitor(args.listen, data))
         experiment.observers.append(monitor)
-        print(f"live page: {monitor.url}", flush=True)
+        run_options.announce(monitor)
         phase = stack.enter_context(experiment).start()
         for problem in phase["problems"]:
             print(printable(f"FAILED: {problem}"))

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: setup demo test lint check-wheel dashboards constraints system-packages clean
+
+setup: system-packages .venv/.ready
+
+system-packages:
+	@scripts/install-system-packages $(PYTHON) lab
+
+.venv/.ready: pyproject.toml setup.py constraints.txt ryu-build-constraints.txt | system-packages
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --upgrade pip
+	$(INSTALL) --editable '.[cluster,dev]'
+	$(INSTALL) --build-constraint ryu-build-constraints.txt ryu==4.34
+	@touch $@
+
+demo: setup
+	@$(BIN)/spanlab run gnm:20,120 --campaign demo --controller ryu
+
+test: setup
+	@scripts/install-system-packages $(PYTHON) tests
+	$(BIN)/pytest
+
+lint: .venv/.ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	scripts/typecheck
+
+check-wheel: setup
+	scripts/check-wheel $(PYTHON)
+
+dashboards: .venv/.ready
+	$(BIN)/python -m spanlab.dashboards.generate
+
+# Pins what .venv holds now.
+constraints:
+	$(BIN)/python -m pip list --format freeze --exclude spanlab > constraints.txt
+
+clean:
+	rm -rf .venv build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache

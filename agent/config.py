@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spanlab.agent.protocols.spec import ProtocolSpec
+from spanlab.agent.session import Timers
 
 
 @dataclass(frozen=True)
@@ -12,7 +13,7 @@ class AgentConfig:
     name: str
     incarnation: int
     protocol: ProtocolSpec
-    keepalive: float
+    timers: Timers
     interface: str
     controller_socket: Path
     capture: Path | None

@@ -30,7 +30,7 @@ class Daemon:
             config.vertex,
             config.protocol.build(config.vertex, config.incarnation),
             lambda: secrets.randbits(64) or 1,
-            config.keepalive,
+            config.timers,
         )
         self._capture = CaptureAppender(config.capture) if config.capture else None
         self._packets = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)

@@ -12,16 +12,16 @@ from spanlab.agent.frames import UNKNOWN_VERTEX, Frame, wire_bytes
 from spanlab.agent.protocols.base import Message, Protocol, Role
 from spanlab.agent.protocols.kinds import kind_name
 from spanlab.agent.reports import ClaimChange, NodeReport
-from spanlab.agent.session import Session
+from spanlab.agent.session import Session, Timers
 
 
 class Node:
     def __init__(
-        self, vertex: int, protocol: Protocol, new_nonce: Callable[[], int], keepalive: float = 0.0
+        self, vertex: int, protocol: Protocol, new_nonce: Callable[[], int], timers: Timers
     ) -> None:
         self.vertex = vertex
         self.protocol = protocol
-        self._new_session = partial(Session, vertex, new_nonce, keepalive)
+        self._new_session = partial(Session, vertex, new_nonce, timers)
         self._sessions: dict[int, Session] = {}
         self._weights: dict[int, float] = {}
         self._peer_ports: dict[int, int] = {}

@@ -19,9 +19,8 @@ from spanlab.agent.protocols.base import Message
 MISSED_KEEPALIVES = 5
 WINDOW = 32
 MAX_PAYLOAD_BYTES = 1400
-FIRST_RETRY = 0.1
 SHORTEST_RETRY = 0.03
-LONGEST_RETRY = 1.0
+LONGEST_RETRY = 4.0
 BACKOFF = 1.5
 
 
@@ -35,12 +34,27 @@ class Receipt:
     dropped: str | None = None
 
 
+@dataclass(frozen=True)
+class Timers:
+    keepalive: float = 0.0
+    """Seconds between keep-alives, or 0 for none."""
+    first_retry: float = 0.5
+    """Until a round trip has been measured."""
+
+    @property
+    def longest_retry(self) -> float:
+        # With keep-alives, the end of a black hole should be noticed as promptly as its start.
+        detection = MISSED_KEEPALIVES * self.keepalive or math.inf
+        return min(detection, max(LONGEST_RETRY, 2 * self.first_retry))
+
+
 class Session:
-    def __init__(self, vertex: int, new_nonce: Callable[[], int], keepalive: float = 0.0) -> None:
+    def __init__(self, vertex: int, new_nonce: Callable[[], int], timers: Timers) -> None:
         self._vertex = vertex
         self._new_nonce = new_nonce
-        self._keepalive = keepalive
-        self._retry_base = FIRST_RETRY
+        self._keepalive = timers.keepalive
+        self._longest_retry = timers.longest_retry
+        self._retry_base = min(timers.first_retry, timers.longest_retry)
         self.peer, self.peer_nonce = UNKNOWN_VERTEX, 0
         self.close()
 
@@ -104,7 +118,7 @@ class Session:
             return
         if not self._retransmitted:  # else it is unclear which copy was answered
             round_trip = now - self._unacknowledged[0][0]
-            wanted = min(max(4 * round_trip, SHORTEST_RETRY), LONGEST_RETRY)
+            wanted = min(max(4 * round_trip, SHORTEST_RETRY), self._longest_retry)
             self._retry_base += (wanted - self._retry_base) / 2
         for _ in range(count):
             self._unacknowledged.popleft()
@@ -133,7 +147,7 @@ class Session:
         """The frames to send now, each with its purpose."""
         overdue = now >= self._retry_at
         if overdue:
-            self._retry_after = min(self._retry_after * BACKOFF, LONGEST_RETRY)
+            self._retry_after = min(self._retry_after * BACKOFF, self._longest_retry)
             self._retry_at = math.inf
         if self.is_open:
             frames = self._session_frames(overdue, now)

@@ -3,8 +3,8 @@
 Faults are cuts, flaps, vertex crashes, killed and paused agents, black holes, fresh coins and
 controller restarts. Every phase is checked in full, stale flows included. Memory and descriptors
 are flat if their median in the last quarter is within 10% of that in the second, by which time
-caches have filled. The controller is restarted only in the first quarter and the last phase, so that
-a leak in it can show. Exits 1 if anything fails.
+caches have filled. The controller is restarted only in the first quarter and the last phase, so
+that a leak in it can show. Exits 1 if anything fails.
 """
 
 import argparse

@@ -10,20 +10,15 @@ from spanlab.controller import openflow, pipeline
 from spanlab.controller.config import ControllerConfig, ControllerStatus
 from spanlab.controller.framework import ofproto
 from spanlab.controller.ledger import Ledger
+from spanlab.controller.pacing import Pacing
 from spanlab.controller.programmer import Programmer
 from spanlab.controller.switch_connection import SwitchConnection
 from spanlab.controller.tables import SwitchTables
 from spanlab.controller.view import View
 from spanlab.controller.wiring import Link, vertex_of
 
-ANSWER_PATIENCE = 0.004
-"""An agent's answer to a dead port usually holds the repair, and is worth this short wait."""
 FLOOD_DELAY = 0.02
 """Flooding touches every switch, so it waits until unicast has been repaired."""
-REUNION_PATIENCE = 5.0
-"""How long a new controller leaves the old flows alone while it waits to hear from everyone."""
-MAX_UNCONFIRMED = 2000
-SLOW_ROUTING = 0.02
 
 
 class Coordinator:
@@ -39,9 +34,8 @@ class Coordinator:
         self._errors: list[str] = []
         self._held = config.held
         self._routes_due = self._flooding_due = False
-        self._unanswered: set[int] = set()
-        self._answers_due_at = self._rested_at = self._flood_at = 0.0
-        self._reunion_ends = time.monotonic() + REUNION_PATIENCE
+        self._flood_at = 0.0
+        self._pacing = Pacing(len(config.wiring.switches), time.monotonic())
 
     def switch_connected(self, datapath: Any) -> None:
         vertex = vertex_of(datapath.id)
@@ -113,7 +107,7 @@ class Coordinator:
 
     def claims(self, vertex: int, ports: frozenset[int]) -> None:
         self.ledger.claims_heard()
-        self._unanswered.discard(vertex)
+        self._pacing.agent_reported(vertex, time.monotonic())
         if self._view.claimed_ports.get(vertex) != ports:
             self._view.claimed_ports[vertex] = ports
             self._routes_due = True
@@ -128,14 +122,12 @@ class Coordinator:
         with contextlib.suppress(OSError):  # its reader will report that it left
             self._agents[vertex].send({p: self._view.port_weight(vertex, p) for p in ports})
         self.ledger.agent_told()
-        now = time.monotonic()
-        if now >= self._answers_due_at:
-            self._unanswered.clear()
-            self._answers_due_at = now + ANSWER_PATIENCE
-        self._unanswered.add(vertex)
+        self._pacing.agent_told(vertex, time.monotonic())
 
     def release(self) -> None:
         self._held, self._routes_due = False, True
+        if self._config.scheme == "spanner":
+            self._pacing.cold_start(time.monotonic())
         for vertex in self._agents:
             self._tell_all_ports(vertex)
 
@@ -164,10 +156,8 @@ class Coordinator:
             if started < (due := self._routing_allowed_at()):
                 return due
             self._programmer.send_routes(self._view.forwarding_links(), self._ready_switches())
-            self._routes_due, self._flooding_due, self._reunion_ends = False, True, 0.0
-            # In a big network, resting lets changes gather instead of being routed one by one.
-            spent = time.monotonic() - started
-            self._rested_at = started + 3 * spent if spent > SLOW_ROUTING else 0.0
+            self._routes_due, self._flooding_due = False, True
+            self._pacing.routed(started, time.monotonic())
             self._flood_at = time.monotonic() + FLOOD_DELAY
         if self._flooding_due:
             if time.monotonic() < self._flood_at:
@@ -177,13 +167,9 @@ class Coordinator:
         return math.inf
 
     def _routing_allowed_at(self) -> float:
-        if sum(sum(s.unconfirmed.values()) for s in self._switches.values()) > MAX_UNCONFIRMED:
-            return math.inf
-        return max(
-            self._rested_at,
-            self._answers_due_at if self._unanswered else 0.0,
-            self._reunion_ends if self._reunion_ends and not self._heard_from_all() else 0.0,
-        )
+        unconfirmed = sum(sum(switch.unconfirmed.values()) for switch in self._switches.values())
+        awaits_anyone = self._pacing.is_new and not self._heard_from_all()
+        return self._pacing.next_routing(unconfirmed, awaits_anyone)
 
     def _ready_switches(self) -> dict[int, SwitchConnection]:
         return {v: switch for v, switch in self._switches.items() if switch.tables is not None}

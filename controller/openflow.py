@@ -45,22 +45,34 @@ def update_messages(update: Update) -> bytes:
     return barrier().join(stage for stage in stages if stage)
 
 
-# Serializing takes most of a repair's computing time, and switches share many flows.
-@lru_cache(maxsize=1 << 15)
 def _flow_mod(rule: Rule, actions: Actions | None) -> bytes:
+    """Serializing would take most of a repair's time, so the two halves are each made once."""
+    head, tail = _flow_mod_head(rule, actions is None), _instruction_bytes(actions or ())
+    return head[:2] + (len(head) + len(tail)).to_bytes(2) + head[4:] + tail
+
+
+@lru_cache(maxsize=1 << 13)
+def _flow_mod_head(rule: Rule, delete: bool) -> bytes:
     return _serialized(
         parser.OFPFlowMod(
             OPENFLOW_13,
             cookie=COOKIE,
             table_id=rule.table,
-            command=ofproto.OFPFC_DELETE_STRICT if actions is None else ofproto.OFPFC_ADD,
+            command=ofproto.OFPFC_DELETE_STRICT if delete else ofproto.OFPFC_ADD,
             priority=rule.priority,
             out_port=ofproto.OFPP_ANY,
             out_group=ofproto.OFPG_ANY,
             match=parser.OFPMatch(**dict(rule.match)),
-            instructions=_instructions(actions or ()),
         )
     )
+
+
+@lru_cache(maxsize=1 << 12)
+def _instruction_bytes(actions: Actions) -> bytes:
+    buffer = bytearray()
+    for instruction in _instructions(actions):
+        instruction.serialize(buffer, len(buffer))
+    return bytes(buffer)
 
 
 def _instructions(actions: Actions) -> list[Any]:

@@ -6,6 +6,7 @@ ends any passing loop. Other frames have no TTL, so they follow the broadcast fo
 
 from collections.abc import Iterable
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 from spanlab.agent.addresses import ETHERTYPE, port_address
@@ -78,13 +79,9 @@ def learning_switch_flows() -> Flows:
 def route_flows(wiring: Wiring, route: Route) -> FlowChanges:
     if route.switch == route.destination:
         return {}
-    actions: Actions | None = None
-    if route.next_hop != NO_HOP:
-        port = wiring.port(route.switch, route.next_hop)
-        way_out: tuple[str, object] = ("output", port)
-        if route.backup != NO_HOP:
-            way_out = ("failover", Failover(port, wiring.port(route.switch, route.backup)))
-        actions = (("dec_ttl", None), way_out)
+    trunks = wiring.switches[route.switch].trunks
+    ports = [trunks[hop].port for hop in (route.next_hop, route.backup) if hop != NO_HOP]
+    actions = _route_actions(*ports) if ports else None
     return {_route_rule(host.mac): actions for host in wiring.switches[route.destination].hosts}
 
 
@@ -101,5 +98,13 @@ def flood_flows(switch: Switch, forest_neighbours: Iterable[int], version: int) 
     return flows
 
 
+# Cached so that the many routes of a big network share these few objects.
+@cache
+def _route_actions(port: int, backup_port: int | None = None) -> Actions:
+    way_out = ("output", port) if backup_port is None else ("failover", Failover(port, backup_port))
+    return ("dec_ttl", None), way_out
+
+
+@cache
 def _route_rule(mac: str) -> Rule:
     return Rule(Table.ROUTES, 10, (("eth_type", IPV4), ("eth_dst", mac)))

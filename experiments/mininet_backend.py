@@ -29,6 +29,8 @@ from spanlab.testbed.sandbox import Sandbox
 from spanlab.topologies.model import Link, Topology, link_between
 
 PROGRESS_SECONDS = 1.0
+COLD_START_SECONDS_PER_LINK = 0.05
+"""Added to the time-out, since a cold start's work grows with the network."""
 
 
 def lab_change(event: Event) -> tuple[str, tuple[Any, ...]]:
@@ -143,6 +145,8 @@ class MininetBackend(Backend):
     def _wait_for_silence(self, progress: Progress) -> str:
         progress("waiting for silence")
         deadline = time.monotonic() + self._settings.timeout
+        if self._last_event == self._origin:
+            deadline += COLD_START_SECONDS_PER_LINK * len(self._topology.links)
         while True:
             left = deadline - time.monotonic()
             unrest: str = self.sandbox.call("wait_for_silence", min(left, PROGRESS_SECONDS))

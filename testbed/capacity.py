@@ -8,8 +8,8 @@ from pathlib import Path
 from spanlab.testbed.errors import MachineError
 from spanlab.topologies.model import Topology
 
-PORTS_PER_DAEMON = 32
-MAX_DAEMONS = 64
+PORTS_PER_DAEMON = 16
+MAX_DAEMONS = 128
 MAX_SWITCHES = 2000
 
 # Rounded up from the proportional set sizes of running labs.
@@ -23,7 +23,9 @@ MB_FIXED = 250
 def daemon_count(topology: Topology, kernel: bool, wish: int | None) -> int:
     """A userspace daemon polls all its ports for every frame, so it should have few."""
     ports = len(topology.nodes) + 2 * len(topology.links)
-    automatic = 1 if kernel else min(math.ceil(ports / PORTS_PER_DAEMON), MAX_DAEMONS)
+    # Each costs memory and a little idle time, so past 32 they serve two switches or more.
+    affordable = min(max(32, len(topology.nodes) // 2), MAX_DAEMONS)
+    automatic = 1 if kernel else min(math.ceil(ports / PORTS_PER_DAEMON), affordable)
     return max(min(wish or automatic, len(topology.nodes)), 1)
 
 

@@ -9,7 +9,6 @@ import selectors
 import socket
 import struct
 from collections.abc import Iterable, Iterator
-from ipaddress import IPv4Address
 
 from spanlab.controller.wiring import Host, Wiring
 from spanlab.testbed import netns
@@ -22,7 +21,7 @@ _LENGTH = _IP_HEADER.size + _UDP_HEADER.size + _NUMBERS.size
 
 def _headers(source: Host, destination: Host, port: int) -> bytes:
     def ip_header(checksum: int) -> bytes:
-        addresses = IPv4Address(source.ip).packed, IPv4Address(destination.ip).packed
+        addresses = socket.inet_aton(source.ip), socket.inet_aton(destination.ip)
         return _IP_HEADER.pack(
             0x45, 0, _LENGTH, 0, 0, 255, socket.IPPROTO_UDP, checksum, *addresses
         )

@@ -15,6 +15,7 @@ from spanlab.agent.answers import History
 from spanlab.agent.channel import Channel
 from spanlab.agent.config import AgentConfig
 from spanlab.agent.reports import ClaimChange
+from spanlab.agent.session import Timers
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.config import LabConfig
 from spanlab.testbed.controller_process import controller_socket
@@ -22,6 +23,8 @@ from spanlab.testbed.errors import MachineError
 from spanlab.testbed.processes import Child, has_exited, last_line, python_module
 
 ANSWER_TIMEOUT = 30.0
+RETRY_PER_VERTEX = 0.03
+"""In a cold start all agents share a few cores, and early retries would only lengthen the queues."""
 
 
 def agent_socket(folder: Path, vertex: int) -> Path:
@@ -71,7 +74,7 @@ class Fleet:
             switch.name,
             self._incarnations[vertex],
             self._config.protocol,
-            self._config.keepalive,
+            Timers(self._config.keepalive, max(0.25, RETRY_PER_VERTEX * len(wiring.switches))),
             switch.agent_host.interface,
             controller_socket(self._folder),
             self._config.capture,

@@ -131,7 +131,9 @@ class PrivateLab:
         live = self._wiring.weights.keys() - dead
         pairs = connected_pairs(size, live, self._config.probe_pairs, self._rng)
         lossy = self._plane.impairments.is_lossy
-        unreachable = self._prober.unreached(pairs, lossy, self._longest_trip())
+        unreachable = self._prober.unreached(
+            pairs, lossy, self._longest_trip(), gentle=self._traffic is not None
+        )
         if self._rstp:
             forwarding, problems = self._rstp.tree, []
             next_hops = tree_next_hops(size, forwarding)

@@ -17,8 +17,7 @@ _FOLDER_VARIABLES = ("OVS_RUNDIR", "OVS_DBDIR", "OVS_LOGDIR", "OVS_SYSCONFDIR")
 _FRUGAL = (
     "other_config:n-handler-threads=1",
     "other_config:n-revalidator-threads=1",
-    # These pace only idle housekeeping; a table change is still revalidated at once.
-    "other_config:max-revalidator=10000",
+    # Nothing reads the statistics, and gathering them is most of an idle daemon's work.
     "other_config:stats-update-interval=600000",
 )
 

@@ -9,6 +9,7 @@ import networkx as nx
 from spanlab.agent.addresses import arrival_port, port_address
 from spanlab.agent.node import Node
 from spanlab.agent.protocols.base import NodeConfig
+from spanlab.agent.session import Timers
 
 
 class LossyWorld:
@@ -26,7 +27,7 @@ class LossyWorld:
 
     def _new_node(self, vertex):
         protocol = self.protocol(NodeConfig(vertex, self.t, 0.5, Random(self.rng.random())))
-        return Node(vertex, protocol, lambda: self.rng.getrandbits(64) or 1, self.keepalive)
+        return Node(vertex, protocol, lambda: self.rng.getrandbits(64) or 1, Timers(self.keepalive))
 
     def set_link(self, u, v, up):
         (self.graph.add_edge if up else self.graph.remove_edge)(u, v)

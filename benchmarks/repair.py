@@ -88,7 +88,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="8 switches and 4 cuts")
     parser.add_argument("--cuts", type=int, default=40)
-    parser.add_argument("--switch-daemons", type=int)
+    parser.add_argument("--switch-daemons", type=int, help="default: as spanlab run chooses")
     args = parser.parse_args()
     spec, cuts = ("gnm:8,20", 4) if args.quick else ("gnm:32,250", args.cuts)
     settings = Settings(switch_daemons=args.switch_daemons)

@@ -20,6 +20,8 @@ from spanlab.testbed.controller_process import (
 from spanlab.testbed.errors import MachineError
 from spanlab.testbed.fleet import Fleet
 from spanlab.testbed.impairments import Impairments
+from spanlab.testbed.processes import in_parallel
+from spanlab.testbed.switch_daemon import reconfigure
 from spanlab.topologies.model import link_between
 
 POLL_SECONDS = 0.02
@@ -83,6 +85,7 @@ class ControlPlane:
         timeout = 30 + CONNECT_SECONDS_PER_SWITCH * len(self.wiring.switches)
         if obstacle := wait_while(unready, timeout):
             raise MachineError(f"the lab did not start within {timeout:g} s: {obstacle}")
+        in_parallel(reconfigure, {s.ovs_folder: s for s in self.wiring.switches}.values())
         released = time.monotonic()
         self.controller.ask("release")
         return released

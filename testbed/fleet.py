@@ -24,7 +24,7 @@ from spanlab.testbed.processes import Child, has_exited, last_line, python_modul
 
 ANSWER_TIMEOUT = 30.0
 RETRY_PER_VERTEX = 0.03
-"""In a cold start all agents share a few cores, and early retries would only lengthen the queues."""
+"""In a cold start all agents share a few cores, and early retries would lengthen the queues."""
 
 
 def agent_socket(folder: Path, vertex: int) -> Path:

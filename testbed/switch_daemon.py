@@ -5,6 +5,7 @@ a failure wakes only the two daemons that it touches.
 """
 
 import shutil
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -40,6 +41,15 @@ def controller_commands(bridge: str, address: tuple[str, int]) -> list[str]:
     create = ["create", "Controller", target, "max_backoff=1000", "inactivity_probe=0"]
     attach = ["set", "Bridge", bridge, f"controller=@{bridge}"]
     return ["--", f"--id=@{bridge}", *create, "--", *attach]
+
+
+def reconfigure(switch: Switch) -> None:
+    """A daemon applies a controller's settings only when it reconfigures after connecting.
+
+    Until then it hangs up on a controller that is busy for ten seconds.
+    """
+    change = ["set", "Bridge", switch.bridge, f"other_config:spanlab-met={time.time_ns()}"]
+    run_tool(["ovs-vsctl", *change], env=ovs_environment(switch.ovs_folder))
 
 
 class SwitchDaemon:

@@ -8,10 +8,9 @@ import time
 
 from mininet.net import Mininet
 
-from spanlab.topologies.load import load_topology
 from spanlab.topologies.mininet_topo import SpanlabTopo
 
-topo = SpanlabTopo(load_topology(sys.argv[1]))
+topo = SpanlabTopo(sys.argv[1])
 started = time.perf_counter()
 net = Mininet(topo, controller=None)
 net.start()

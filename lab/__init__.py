@@ -8,12 +8,14 @@ if TYPE_CHECKING:
     from spanlab.agent.wire import SpanFrame, SpanMessage
     from spanlab.api import Lab
     from spanlab.experiments.results import load_result
+    from spanlab.graphs import load_graph
     from spanlab.spanners.drop_in import spanner
     from spanlab.spanners.dynamic import DynamicSpanner
     from spanlab.spanners.streaming import stream_spanner
     from spanlab.testbed.adoption import adopt
     from spanlab.testbed.errors import MachineError
     from spanlab.topologies.errors import InputError
+    from spanlab.topologies.mininet_topo import SpanlabTopo
 
 __version__ = "0.1.0"
 
@@ -28,7 +30,9 @@ __all__ = [
     "Role",
     "SpanFrame",
     "SpanMessage",
+    "SpanlabTopo",
     "adopt",
+    "load_graph",
     "load_result",
     "spanner",
     "stream_spanner",
@@ -45,7 +49,9 @@ _HOMES = {
     "Role": "agent.protocols.base",
     "SpanFrame": "agent.wire",
     "SpanMessage": "agent.wire",
+    "SpanlabTopo": "topologies.mininet_topo",
     "adopt": "testbed.adoption",
+    "load_graph": "graphs",
     "load_result": "experiments.results",
     "spanner": "spanners.drop_in",
     "stream_spanner": "spanners.streaming",

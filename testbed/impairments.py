@@ -8,6 +8,7 @@ from spanlab.testbed.features import has_netem
 from spanlab.testbed.processes import run_tool
 
 LOSS_STEPS = 1_000_000
+PLAIN_QUEUE = "pfifo limit 1000"
 
 
 @dataclass
@@ -23,7 +24,7 @@ class Shape:
         if (self.delay or self.jitter) and has_netem():
             return f"netem delay {self.delay * 1000:.0f}us {self.jitter * 1000:.0f}us {rate}"
         burst = max(round(self.bandwidth * 1e6 / 8 * 0.005), 3200)  # 5 ms, or two whole frames
-        return f"tbf {rate} burst {burst} latency 50ms" if rate else "pfifo limit 1000"
+        return f"tbf {rate} burst {burst} latency 50ms" if rate else PLAIN_QUEUE
 
 
 class Impairments:
@@ -69,9 +70,9 @@ class Impairments:
             for vertex, neighbour in link, link[::-1]:
                 switch = self._wiring.switches[vertex]
                 device = switch.trunks[neighbour].interface
-                queues[switch.namespace].append(
-                    f"qdisc replace dev {device} root {self._shapes[link].queue()}"
-                )
+                # By way of a plain queue, since a queue of the same kind would keep old settings.
+                for queue in PLAIN_QUEUE, self._shapes[link].queue():
+                    queues[switch.namespace].append(f"qdisc replace dev {device} root {queue}")
         for namespace, commands in queues.items():
             run_tool(["tc", "-batch", "-"], namespace=namespace, script=commands)
         return was_due

@@ -40,3 +40,9 @@ def test_start_up_imports_nothing_heavy():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "spanlab.cli" in loaded.split()
     assert not {"numpy", "networkx", "scapy", "mininet", "ryu"} & set(loaded.split())
+
+
+def test_load_graph_gives_names_and_weights():
+    graph = spanlab.load_graph("zoo:Abilene", weight="dist")
+    assert (len(graph), graph.size()) == (11, 14)
+    assert 1000 < graph["New York"]["Chicago"]["weight"] < 1300

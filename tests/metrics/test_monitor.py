@@ -6,7 +6,8 @@ import threading
 from contextlib import contextmanager
 
 import pytest
-from prometheus_probe import eventually, fetch, promtool, samples, values
+from prometheus_probe import fetch, promtool, samples, values
+from running_labs import eventually
 from watched_lab import AWKWARD_NAMES, awkward_topology, needs_prometheus
 
 from spanlab import InputError, MachineError

@@ -5,7 +5,8 @@ from collections import Counter
 from types import SimpleNamespace
 
 import pytest
-from prometheus_probe import api, ask, ask_number, eventually, fetch, panel_queries, promtool
+from prometheus_probe import api, ask, ask_number, fetch, panel_queries, promtool
+from running_labs import eventually
 from watched_lab import AWKWARD_NAMES, awkward_topology, needs_prometheus
 from wireshark_probe import as_scapy_reads, as_tshark_reads
 

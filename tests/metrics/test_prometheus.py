@@ -9,7 +9,8 @@ import threading
 import psutil
 import pytest
 import yaml
-from prometheus_probe import ask, ask_number, eventually, promtool
+from prometheus_probe import ask, ask_number, promtool
+from running_labs import eventually
 from watched_lab import AWKWARD_NAMES, awkward_topology, needs_prometheus
 
 from spanlab import MachineError

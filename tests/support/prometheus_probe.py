@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import time
 import urllib.error
 import urllib.parse
 import urllib.request
@@ -29,14 +28,6 @@ def samples(text):
 
 def values(text, name, **labels):
     return [s.value for s in samples(text) if s.name == name and labels.items() <= s.labels.items()]
-
-
-def eventually(condition, timeout=30):
-    deadline = time.monotonic() + timeout
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.05)
-    return outcome
 
 
 def promtool(*arguments, text=None):

@@ -13,7 +13,9 @@ from spanlab.experiments.campaigns.traffic import is_required, read_traffic
 from spanlab.experiments.plan import PlannedPhase, RoleView
 from spanlab.experiments.result_format import Phase
 
-DEFAULT_KEEPALIVE = 0.1
+DEFAULT_KEEPALIVE_RANGE = 0.1, 2.0
+KEEPALIVE_PER_LINK = 0.004
+"""500 frames a second in all. Far more would swamp the agents, and live links would time out."""
 MIN_KEEPALIVE = 0.001
 NO_KEEPALIVES = "only keep-alives can find a black hole, but 'keepalive' is 0"
 KEYS = ("name", "description", "keepalive", "groups", "traffic", "expect", "steps")
@@ -58,13 +60,18 @@ class Campaign:
     def _read_keepalive(self, node: Node | None) -> float:
         hole = first_black_hole(self.steps)
         if node is None:
-            return DEFAULT_KEEPALIVE if hole else 0.0
+            return self._default_keepalive() if hole else 0.0
         interval = LATENCY.read(node)
         if 0 < interval < MIN_KEEPALIVE:
             raise node.expected("0, or an interval of at least 1ms")
         if hole and not interval:
             raise hole.node.error(NO_KEEPALIVES)
         return interval
+
+    def _default_keepalive(self) -> float:
+        shortest, longest = DEFAULT_KEEPALIVE_RANGE
+        links = len(self._topology.links) if self._topology else 0
+        return min(max(shortest, round(KEEPALIVE_PER_LINK * links, 3)), longest)
 
     def check_measurable(self, expect: expectations.Expectations) -> None:
         for key in expectations.OF_TRAFFIC:

@@ -11,7 +11,7 @@ MESSAGE_HEADER_BYTES = 6
 
 
 class FrameType(IntEnum):
-    HELLO = 1  # the sender has no open session
+    HELLO = 1  # asks for an answer: the sender has no open session, or hears nothing in it
     DATA = 2  # with no messages: an acknowledgement or a keep-alive
 
 

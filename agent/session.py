@@ -17,6 +17,9 @@ from spanlab.agent.frames import UNKNOWN_VERTEX, Frame, FrameType, wire_bytes
 from spanlab.agent.protocols.base import Message
 
 MISSED_KEEPALIVES = 5
+MISSED_BEFORE_ASKING = 2
+ASKS_PER_KEEPALIVE = 3
+"""Without asking, 20% loss would end a session every thousand intervals or so."""
 WINDOW = 32
 MAX_PAYLOAD_BYTES = 1400
 SHORTEST_RETRY = 0.03
@@ -136,7 +139,13 @@ class Session:
         return min(self._retry_at, self._next_keepalive(), self._expiry())
 
     def _next_keepalive(self) -> float:
-        return self._sent_at + self._keepalive if self.is_open and self._keepalive else math.inf
+        if not self.is_open or not self._keepalive:
+            return math.inf
+        next_ask = max(self._asking_from(), self._sent_at + self._keepalive / ASKS_PER_KEEPALIVE)
+        return min(self._sent_at + self._keepalive, next_ask)
+
+    def _asking_from(self) -> float:
+        return self._heard_at + MISSED_BEFORE_ASKING * self._keepalive
 
     def _expiry(self) -> float:
         if self.is_open and self._keepalive:
@@ -170,7 +179,9 @@ class Session:
         if self._owes_answer:
             return [("ack", self._frame())]
         if now >= self._next_keepalive():
-            return [("keepalive", self._frame())]
+            # A hello with the session's own nonces changes nothing, but is answered at once.
+            kind = FrameType.HELLO if now >= self._asking_from() else FrameType.DATA
+            return [("keepalive", self._frame()._replace(type=kind))]
         return []
 
     def _data_frames(self, first: int) -> list[Frame]:

@@ -7,8 +7,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from spanlab.agent.answers import History
 from spanlab.agent.capture import create_capture
-from spanlab.controller.config import ControllerStatus
+from spanlab.controller.config import ControllerHistory, ControllerStatus
 from spanlab.controller.wiring import Wiring
 from spanlab.experiments.backend import (
     Backend,
@@ -142,11 +143,14 @@ class MininetBackend(Backend):
     def _black_holes(self) -> set[Link]:
         return {link_between(*ends) for ends in list(self._mute)}
 
-    def _wait_for_silence(self, progress: Progress) -> str:
-        progress("waiting for silence")
+    def _deadline(self) -> float:
         deadline = time.monotonic() + self._settings.timeout
         if self._last_event == self._origin:
             deadline += COLD_START_SECONDS_PER_LINK * len(self._topology.links)
+        return deadline
+
+    def _wait_for_silence(self, deadline: float, progress: Progress) -> str:
+        progress("waiting for silence")
         while True:
             left = deadline - time.monotonic()
             unrest: str = self.sandbox.call("wait_for_silence", min(left, PROGRESS_SECONDS))
@@ -155,17 +159,24 @@ class MininetBackend(Backend):
             progress(f"waiting: {unrest}")
 
     def _observe(self, started: float, settle: bool, progress: Progress) -> Observation:
-        unrest = self._wait_for_silence(progress) if settle else ""
-        activity: Activity = self.sandbox.call("collect_activity")
-        ended = time.monotonic()
+        deadline = self._deadline()
+        activity = Activity(History(), ControllerHistory(), {})
+        inspection: Inspection | None = None
+        while inspection is None:
+            unrest = self._wait_for_silence(deadline, progress) if settle else ""
+            activity.absorb(self.sandbox.call("collect_activity"))
+            ended = time.monotonic()
+            if unrest or not settle:
+                break
+            progress("probing hosts and reading flow tables")
+            inspection = self.sandbox.call("inspect")
+            if inspection is None and time.monotonic() >= deadline:
+                unrest = "sessions keep ending before a check is over; try a longer --keepalive"
+                break
         self.moments = {
             stage: (moment - self._last_event) * 1000
             for stage, moment in activity.controller.moments.items()
         }
-        data_plane = None
-        if settle and not unrest:
-            progress("probing hosts and reading flow tables")
-            data_plane = self._data_plane(activity, self.sandbox.call("inspect"))
         arrival = activity.agents.last_arrival
         return Observation(
             started=self._ms(started),
@@ -177,7 +188,7 @@ class MininetBackend(Backend):
             messages=dict(activity.agents.messages),
             nodes=activity.nodes,
             unsettled=unrest,
-            data_plane=data_plane,
+            data_plane=self._data_plane(activity, inspection) if inspection else None,
         )
 
     def _data_plane(self, activity: Activity, inspection: Inspection) -> DataPlane:

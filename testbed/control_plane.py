@@ -63,6 +63,7 @@ class ControlPlane:
         )
         self._commanded: dict[Link, bool] = {}
         self._controller_history = ControllerHistory()
+        self._pulses_at_silence: Mapping[int, Pulse] = {}
         self.controller.start()
 
     def wait_for_controller(self) -> None:
@@ -154,7 +155,12 @@ class ControlPlane:
             return unrest
         if self.fleet.ask("pulse") != pulses or self.status().stats != before.stats:
             return "agents are still exchanging messages"
+        self._pulses_at_silence = pulses
         return ""
+
+    def has_stirred(self) -> bool:
+        """Since the last silence. Loss or a stall can end a session that has keep-alives."""
+        return self.fleet.ask("pulse") != self._pulses_at_silence
 
     def close(self) -> None:
         self.controller.stop()

@@ -14,6 +14,11 @@ class Activity:
     controller: ControllerHistory
     nodes: dict[int, NodeReport]
 
+    def absorb(self, later: "Activity") -> None:
+        self.agents.absorb(later.agents)
+        self.controller.absorb(later.controller)
+        self.nodes = later.nodes
+
 
 @dataclass
 class Inspection:

@@ -125,8 +125,8 @@ class PrivateLab:
             (self._baseline_links.add if in_use else self._baseline_links.discard)(link)
         return [ClaimChange(at, *link, role if used else None) for at, link, used in link_changes]
 
-    def inspect(self) -> Inspection:
-        """Read the tables back, and probe with real packets."""
+    def inspect(self) -> Inspection | None:
+        """Read the tables back, and probe with real packets. None if the silence did not last."""
         size, dead = len(self._wiring.switches), self._plane.dead_links()
         live = self._wiring.weights.keys() - dead
         pairs = connected_pairs(size, live, self._config.probe_pairs, self._rng)
@@ -152,6 +152,8 @@ class PrivateLab:
             )
             problems = list(islice(found, MOST_PROBLEMS))
         self.check_switches()
+        if self._plane.has_stirred():
+            return None
         load = audit.routes_per_link(next_hops)
         busiest = max(sorted(load), key=load.__getitem__, default=None)
         return Inspection(

@@ -87,3 +87,12 @@ def test_keepalives_find_a_black_hole_and_its_end(mute):
     world.mute = set()
     world.run_for(5)
     assert [node.report().degree for node in world.nodes] == [1, 1]
+
+
+def test_a_fifth_of_frames_lost_does_not_pass_for_a_black_hole():
+    world = LossyWorld(Lean, size=2, t=2, seed=1, loss=0.2, keepalive=1.0)
+    world.set_link(0, 1, True)
+    world.run_for(60)
+    (session,) = world.nodes[0].pulse().sessions.values()
+    world.run_for(2000)
+    assert list(world.nodes[0].pulse().sessions.values()) == [session]

@@ -215,3 +215,20 @@ def test_a_switch_that_reconnects_gets_its_tables_back(lab):
         lambda: "dec_ttl" in finished(*on_switch(lab, 0, "ovs-ofctl", "dump-flows", "s1")).stdout
     )
     step(lab)
+
+
+def test_a_check_that_the_agents_disturb_is_made_again(lab, monkeypatch):
+    call, inspections = lab.backend.sandbox.call, []
+
+    def disturbed_once(method, *arguments):
+        if method == "inspect":
+            inspections.append(method)
+            if len(inspections) == 1:
+                call("apply", [("agent_stop", (0,)), ("agent_start", (0,))])
+        return call(method, *arguments)
+
+    monkeypatch.setattr(lab.backend.sandbox, "call", disturbed_once)
+    phase = step(lab)
+    assert len(inspections) == 2
+    assert phase["messages"] > 0
+    assert sorted(phase["forwarding"]) == sorted(phase["spanner"])

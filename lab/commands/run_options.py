@@ -136,8 +136,9 @@ def ended_like_ctrl_c() -> Iterator[None]:
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGTERM, signal.SIGHUP):
-                if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                # A script's `&` turns SIGINT off unasked, but nohup's choice stands.
+                if number == signal.SIGINT or signal.getsignal(number) == signal.SIG_DFL:
                     stack.callback(signal.signal, number, signal.signal(number, interrupt))
         yield
 

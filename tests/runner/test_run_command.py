@@ -130,8 +130,8 @@ def test_a_signal_keeps_the_finished_phases(number):
     Path("c.yaml").write_text("steps: [{repeat: 2000, steps: [{down: {random: 9}}, {up: all}]}]")
     process = start_spanlab(
         *("run", "complete:12", *SIM, "--campaign", "c.yaml", "--out", "o"),
-        # A test run in the background inherits an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        # As a shell script leaves it for a command in the background.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
     )
     read_until(process, "up 9 links")
     process.send_signal(number)

@@ -10,16 +10,8 @@ from spanlab.experiments.campaigns.traffic import read_traffic
 from spanlab.experiments.events import Action, Event
 from spanlab.experiments.plan import PlannedPhase, RoleView
 from spanlab.experiments.result_format import NamedEvent, Phase, Result
+from spanlab.topologies.errors import InputError
 from spanlab.topologies.model import Topology, link_between
-
-_ON_NOTHING = (Action.CONTROLLER_STOP, Action.CONTROLLER_START, Action.WAIT)
-_ON_A_VERTEX = (
-    Action.AGENT_STOP,
-    Action.AGENT_START,
-    Action.AGENT_PAUSE,
-    Action.AGENT_RESUME,
-    Action.REFRESH,
-)
 
 
 def topology_of(result: Result) -> Topology:
@@ -78,18 +70,13 @@ class Replay:
         return PlannedPhase(phase["label"], events, phase["checked"])
 
     def _event(self, event: NamedEvent, place: str) -> Event:
-        here = Node(event["action"], place)
-        action = Action(here.choice([action.value for action in Action], "action"))
-        at, value = event["at"], event["value"]
+        """Loading a result has checked its actions and targets."""
+        action, at, value = Action(event["action"]), event["at"], event["value"]
         if at < 0 or value < 0 or (action is Action.LOSS and value > 1):
-            raise here.error(f"a {action} event has a time or a value out of range")
+            raise InputError(f"{place}: a {action} event has a time or a value out of range")
         if action is Action.WEIGHT and not value:
-            raise here.error("a weight event has a weight of 0")
-        names = [Node(name, place) for name in event["target"]]
-        wanted = 0 if action in _ON_NOTHING else 1 if action in _ON_A_VERTEX else 2
-        if len(names) != wanted:
-            raise here.error(f"a {action} event names {len(names)} vertices, not {wanted}")
-        if wanted < 2:
-            return Event(at, action, tuple(map(self._scope.vertex, names)), value)
-        pair = self._scope.link(Node(names, place))
-        return Event(at, action, pair if action is Action.LOSS else link_between(*pair), value)
+            raise InputError(f"{place}: a weight event has a weight of 0")
+        target = tuple(self._scope.vertex(Node(name, place)) for name in event["target"])
+        if len(target) == 2 and action is not Action.LOSS:
+            target = link_between(*target)
+        return Event(at, action, target, value)

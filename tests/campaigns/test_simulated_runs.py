@@ -159,9 +159,9 @@ def test_a_replay_never_replaces_its_own_input(recorded):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"action": "link_dwon"}, "phase 1: unknown action"),
-        ({"target": ["a", "d"]}, "no link between"),
-        ({"target": ["a"]}, "names 1 vertices, not 2"),
+        ({"action": "link_dwon"}, r"phases\[1\] has an impossible event: 'link_dwon'"),
+        ({"target": ["a", "d"]}, r"impossible event: 'link_down' on \['a', 'd'\]"),
+        ({"target": ["a"]}, r"impossible event: 'link_down' on \['a'\]"),
         ({"at": -1}, "out of range"),
         ({"action": "controller_stop", "target": []}, "phase 1: .*controller"),
         ({"protocol": "this:Thing"}, "only if you name it"),

@@ -21,7 +21,7 @@ def _distributed() -> Any:
     try:
         return import_module("distributed")
     except ImportError:
-        raise MachineError("--scheduler needs Dask: pip install 'spanlab[cluster]'") from None
+        raise MachineError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# Errors only: setuptools warns at length about every editable install of this layout.
+INSTALL := $(BIN)/python -m pip install -qq --constraint constraints.txt
 
 .PHONY: setup demo test lint check-wheel dashboards constraints system-packages clean
 

@@ -131,7 +131,7 @@ REFUSALS = [
     ("graph [" + " a [" * 5000, "deeper than 100"),
     ("graph {" + "{" * 5000, "deeper than 100"),
     ("<graphml>" + "<a>" * 5000, "deeper than 100"),
-    ('{"links": ' + "[" * 5000, "deeper than 100"),
+    ('{"links": ' + "[" * 50_000 + "]" * 50_000 + "}", "deeper than 100"),
     ('{"links": ' + "[" * 150 + "]" * 150 + "}", "deeper than 100"),
     ("topology:\n " + "[" * 150, "deeper than 100"),
     ("graph {\n leaf-1 -- b }", "line 2: put quotes round a name"),

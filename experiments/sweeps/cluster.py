@@ -15,6 +15,7 @@ from spanlab.topologies.safe_text import counted
 
 CONNECT_SECONDS = 10
 SUBMITTED_AT_ONCE = 2000
+_WORKERS_DIED = Outcome(None, "every worker that took it died")
 
 
 def _distributed() -> Any:
@@ -57,6 +58,17 @@ def connected(address: str, say: Callable[[str], None]) -> Iterator[Any]:
 
 
 def run_on_cluster(jobs: Iterable[Job], client: Any) -> Generator[tuple[Job, Outcome], None, None]:
+    # Dask blames a worker's death on every job that it held, even those only waiting there.
+    suspects: list[Job] = []
+    for job, outcome in _run(jobs, client, SUBMITTED_AT_ONCE):
+        if outcome is _WORKERS_DIED:
+            suspects.append(job)
+        else:
+            yield job, outcome
+    yield from _run(suspects, client, at_once=1)
+
+
+def _run(jobs: Iterable[Job], client: Any, at_once: int) -> Iterator[tuple[Job, Outcome]]:
     waiting = iter(jobs)
     submitted: dict[str, Job] = {}
     finishing = _distributed().as_completed(loop=client.loop)
@@ -67,7 +79,7 @@ def run_on_cluster(jobs: Iterable[Job], client: Any) -> Generator[tuple[Job, Out
             submitted[future.key] = job
             finishing.add(future)
 
-    submit(SUBMITTED_AT_ONCE)
+    submit(at_once)
     for future in finishing:
         yield submitted.pop(future.key), _outcome(future)
         future.release()
@@ -80,7 +92,7 @@ def _outcome(future: Any) -> Outcome:
     except (CancelledError, _distributed().comm.CommClosedError):
         raise MachineError("lost the Dask scheduler; run the sweep again to resume") from None
     except _distributed().KilledWorker:
-        return Outcome(None, "every worker that took it died")
+        return _WORKERS_DIED
     except Exception as error:
         return Outcome(None, f"Dask could not run it: {error!r}")
     return outcome

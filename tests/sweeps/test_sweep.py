@@ -148,8 +148,29 @@ def test_a_bad_scheduler_address_is_refused(address, capsys):
     assert "no Dask scheduler address" in capsys.readouterr().err and not Path("runs").exists()
 
 
-def test_dask_with_a_killed_worker_gives_the_table_of_the_local_pool(no_figures):
+def loopback_cluster(workers, **scheduler):
     import distributed
+
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", **scheduler},
+    )
+
+
+def test_a_run_that_kills_its_dask_worker_fails_alone(no_figures):
+    written("topologies: complete:6\nprotocols: [toy_protocols:Doomed, lean, elkin]")
+    with loopback_cluster(workers=1, allowed_failures=0) as cluster:
+        assert (
+            main(["sweep", "s.yaml", "--out", "o", "--scheduler", cluster.scheduler_address]) == 1
+        )
+    assert [row["status"] for row in table("o")] == ["error", "ok", "ok"]
+    assert table("o")[0]["cause"] == "every worker that took it died"
+
+
+def test_dask_with_a_killed_worker_gives_the_table_of_the_local_pool(no_figures):
     from distributed.diagnostics.plugin import SchedulerPlugin
 
     class KillOneAtWork(SchedulerPlugin):
@@ -166,13 +187,7 @@ def test_dask_with_a_killed_worker_gives_the_table_of_the_local_pool(no_figures)
     written("topologies: gnm:20,90\nt: [2, 3]\ncampaigns: backbone-attack\nseeds: 4")
     assert main(["sweep", "s.yaml", "--out", "local"]) == 0
     killer = KillOneAtWork()
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+    with loopback_cluster(workers=2) as cluster:
         cluster.scheduler.add_plugin(killer)
         address = cluster.scheduler_address
         assert main(["sweep", "s.yaml", "--out", "dask", "--scheduler", address]) == 0

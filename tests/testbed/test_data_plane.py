@@ -17,6 +17,7 @@ from spanlab.experiments.events import Action, Event
 from spanlab.experiments.plan import PlannedPhase
 from spanlab.experiments.runner import Experiment
 from spanlab.experiments.settings import Settings
+from spanlab.testbed.processes import tool_path
 from spanlab.topologies.load import load_topology
 
 pytestmark = pytest.mark.emulator
@@ -53,9 +54,8 @@ def ping(lab, source, destination):
 
 def on_switch(lab, vertex, *argv):
     switch = lab.backend.wiring.switches[vertex]
-    return lab.backend.sandbox.command_in(
-        switch.namespace, ["env", f"OVS_RUNDIR={switch.ovs_folder}", *argv]
-    )
+    variables = [f"OVS_RUNDIR={switch.ovs_folder}", f"PATH={tool_path()}"]
+    return lab.backend.sandbox.command_in(switch.namespace, ["env", *variables, *argv])
 
 
 SNIFFER = """

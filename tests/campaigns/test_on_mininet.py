@@ -151,6 +151,17 @@ def test_documented_script(script):
     assert names["lab"].result["ok"]
 
 
+def test_the_tutorials_campaign_and_commands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "first.yaml").write_text(documented("tutorial.md", "yaml")[0])
+    after_setup = "".join(documented("tutorial.md", "sh")[1:])
+    for line in after_setup.splitlines():
+        if not line.startswith("spanlab up"):  # it takes the terminal; test_plugin.py drives it
+            assert main(shlex.split(line)[1:]) == 0, line
+    assert load_result("runs/first")["backend"] == "mininet"
+    assert (tmp_path / "runs/both/comparison.html").exists()
+
+
 def test_the_documented_commands_replay_a_simulated_run_on_mininet(tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     monkeypatch.chdir(tmp_path)

@@ -163,9 +163,8 @@ def loopback_cluster(workers, **scheduler):
 def test_a_run_that_kills_its_dask_worker_fails_alone(no_figures):
     written("topologies: complete:6\nprotocols: [toy_protocols:Doomed, lean, elkin]")
     with loopback_cluster(workers=1, allowed_failures=0) as cluster:
-        assert (
-            main(["sweep", "s.yaml", "--out", "o", "--scheduler", cluster.scheduler_address]) == 1
-        )
+        address = cluster.scheduler_address
+        assert main(["sweep", "s.yaml", "--out", "o", "--scheduler", address]) == 1
     assert [row["status"] for row in table("o")] == ["error", "ok", "ok"]
     assert table("o")[0]["cause"] == "every worker that took it died"
 

@@ -17,22 +17,22 @@ INTERRUPTED = 130
 BROKEN_PIPE = 141
 
 COMMANDS = {
-    "run": "run a campaign on Mininet or in the simulator",
-    "up": "keep a lab running, with Mininet's command line",
-    "exec": "run a command on a node of a running lab",
-    "check": "validate a campaign file without running it",
+    "run": "put a network through failures, on Mininet or in the simulator",
+    "up": "keep a network running, and break it by hand at a prompt",
+    "exec": "run a command on a host or switch of a running network",
+    "check": "validate a campaign (a script of failures) without running it",
     "replay": "repeat the events of a finished run",
     "report": "rebuild a run's report, or compare runs",
-    "compare": "run a campaign under spanner forwarding and under the baselines",
+    "compare": "compare the spanner with RSTP and other ways of forwarding",
     "sweep": "run many experiments, locally or on a Dask cluster",
-    "reproduce": "measure the paper's claims against its bounds",
-    "fuzz": "search for a small schedule that breaks a protocol",
+    "reproduce": "test the claims of Elkin's paper in the simulator",
+    "fuzz": "search for a few link changes that break a protocol",
     "topo": "list, inspect, convert and draw topologies",
     "sparsify": "stream a graph file into a spanner",
     "verify": "check the stretch of anyone's spanner",
-    "decode": "print a capture as a conversation",
+    "decode": "print the messages that a run's agents exchanged",
     "grafana": "show a live or a finished run in Grafana",
-    "doctor": "say what this machine lacks, and how to mend it",
+    "doctor": "say what this machine lacks, and how to fix it",
 }
 
 
@@ -48,7 +48,9 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
     parser = Parser(
         prog="spanlab",
-        description="Keep a sparse spanner under link churn, forward on it, and measure the cost.",
+        description="Maintain a spanner while links fail, forward data on it, and measure the cost."
+        " A spanner is a subset of the links in which every other link has a short detour."
+        " docs/spanners.md explains the terms.",
         epilog="example: spanlab run complete:16 --campaign backbone-attack",
     )
     parser.add_argument("--version", action="version", version=f"spanlab {__version__}")

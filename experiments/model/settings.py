@@ -33,23 +33,24 @@ _simulator, _mininet = partial(_setting, "simulator"), partial(_setting, "Minine
 
 @dataclass(frozen=True)
 class Settings:
-    t: int = _run(2, "T", "keep stretch within 2T-1", 1, 1000)
+    t: int = _run(2, "T", "limit the stretch: no route is over 2T-1 times the shortest", 1, 1000)
     seed: int = _run(
-        1, "S", "seeds generators, radii, campaign choices and simulated delays", -(2**63), 2**64
+        1, "S", "the seed of random graphs, coin tosses, failures and delays", -(2**63), 2**64
     )
     backend: Literal["mininet", "sim"] = _run(
-        "mininet", None, "real switches, or the simulator, which needs no root"
+        "mininet", None, "Open vSwitch on Mininet, or the simulator, which needs no root"
     )
     protocol: str = _protocol(
-        "lean", "NAME", "lean, elkin, baswana-sen, or your own as module:Class"
+        "lean", "NAME", "what the agents run: lean, elkin, baswana-sen, or your module:Class"
     )
     p: str = _protocol(
         "default",
         "P",
-        "the chance that a radius grows: 0 to 1, paper, half, or by default n^(-1/t)",
+        "the chance of heads in the coin tosses that decide how far a vertex's cluster may grow:"
+        " a number between 0 and 1, 'paper', 'half', or 'default', which is n^(-1/T) on n vertices",
     )
     n_bound: int | None = _protocol(
-        None, "N", "tell the agents this upper bound in place of the vertex count", 1, 2**63
+        None, "N", "use this upper bound in place of n, the number of vertices", 1, 2**63
     )
     epsilon: float = _protocol(
         0.25, "E", "with weights, keep stretch within (2T-1)(1+E)", SMALLEST_EPSILON, 1000
@@ -57,47 +58,81 @@ class Settings:
     cross_limit: int | None = _protocol(
         None,
         "K",
-        "a vertex with over K cross edges tosses fresh coins (lean's own K: 2T n^(1/T))",
+        "a vertex that keeps over K links into other clusters tosses its coins again; if unset,"
+        " K is 2T n^(1/T) for lean, and other protocols have no limit",
         1,
         2**31,
     )
     keepalive: float = _protocol(
-        0.0, "SECONDS", "between keep-alives; 0 leaves it to the campaign", 0, 3600
+        0.0,
+        "SECONDS",
+        "the interval of the agents' keep-alives; with 0 they are off, unless the campaign sets"
+        " an interval or has a black hole",
+        0,
+        3600,
     )
-    timeout: float = _run(60.0, "SECONDS", "how long a phase may take to go silent", 0.001, 86_400)
+    timeout: float = _run(
+        60.0,
+        "SECONDS",
+        "fail if the agents still send messages this long after a step",
+        0.001,
+        86_400,
+    )
     delays: Literal["sync", "uniform", "skewed"] = _simulator(
-        "uniform", None, "synchronous rounds, or random delays per message or per link"
+        "uniform",
+        None,
+        "message delays: all equal (sync), random for each message (uniform), or random for each"
+        " link and direction (skewed)",
     )
     unit_ms: float = _simulator(
-        10.0, "MS", "the campaign time that the longest message delay stands for", 0.001, 3_600_000
+        10.0, "MS", "the longest message delay, in ms of the campaign's time", 0.001, 3_600_000
     )
     controller: Literal["auto", "ryu", "os-ken"] = _mininet(
-        "auto", None, "auto takes Ryu where it imports"
+        "auto", None, "the controller framework; auto is Ryu if installed, else os-ken"
     )
     controller_apps: tuple[str, ...] = _mininet(
         (), "APP", "also run your own controller app, a module or a .py file; may be repeated"
     )
     controller_options: tuple[str, ...] = _mininet(
-        (), "OPTION", "one of ryu-manager's, less its dashes, as in observe-links; may be repeated"
+        (),
+        "OPTION",
+        "a ryu-manager option without its dashes, such as observe-links; may be repeated",
     )
     rest_port: int | None = _mininet(
         None, "PORT", "publish the apps' REST interface at this port of 127.0.0.1", 1, 65_535
     )
-    scheme: Scheme = _mininet(SPANNER, None, "forward on the agents' spanner, or by a baseline")
+    scheme: Scheme = _mininet(
+        SPANNER,
+        None,
+        "which links carry data: the agents' spanner, RSTP's tree, all links (full), or a spanner"
+        " that the controller computes after each change (recompute)",
+    )
     hold_down: float = _mininet(
         0.1, "SECONDS", "go on using a live link for this long after it leaves the spanner", 0, 30
     )
     datapath: Literal["auto", "kernel", "userspace"] = _mininet(
-        "auto", None, "auto takes Open vSwitch's kernel datapath where it exists"
+        "auto", None, "Open vSwitch's datapath; auto is kernel if available, else userspace"
     )
     switch_daemons: int | None = _mininet(
-        None, "N", "Open vSwitch daemons to use (default: by network size)", 1, 4096
+        None,
+        "N",
+        "how many Open vSwitch daemons to run; if unset, the network's size decides",
+        1,
+        4096,
     )
     probe_pairs: int = _mininet(
-        20_000, "N", "most ordered host pairs to probe; changed paths come first", 1, 2**31
+        20_000,
+        "N",
+        "send test packets between at most N host pairs in each check, changed routes first",
+        1,
+        2**31,
     )
     tolerate: int = _protocol(
-        0, "F", "keep enough links that any F may fail with no repair needed", 0, MOST_TOLERATED
+        0,
+        "F",
+        "keep extra links, so that the stretch holds after any F link failures, before any repair",
+        0,
+        MOST_TOLERATED,
     )
 
 

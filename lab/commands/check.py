@@ -1,7 +1,7 @@
-"""Validate a campaign without running it.
+"""Validate a campaign (a script of failures) without running it.
 
-With a TOPOLOGY, the names in the campaign are checked too. With --backend, so is whether that back
-end can carry out every step on this machine.
+With a TOPOLOGY, also check that the vertices and links that it names exist. With --backend, also
+check that Mininet or the simulator can carry out every step on this machine.
 """
 
 import argparse
@@ -28,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "topology", nargs="?", metavar="TOPOLOGY", help="as for spanlab run (default: none)"
     )
-    parser.add_argument("--seed", type=int, metavar="S", help="seeds a generator (default: 1)")
+    parser.add_argument(
+        "--seed", type=int, metavar="S", help="the seed of a random graph (default: 1)"
+    )
     parser.add_argument(
         "--backend",
         choices=SETTINGS["backend"].choices,

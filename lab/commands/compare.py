@@ -2,7 +2,11 @@
 
 The schemes are the agents' spanner (spanner), one that tolerates a failure (tolerant), Open
 vSwitch's RSTP (rstp), a controller that routes on every link (full), and one that recomputes
-networkx.spanner after each change (recompute). The table says where the spanner loses.
+networkx.spanner after each change (recompute). The table's last column names the schemes
+that beat the spanner.
+
+tolerant tolerates one failed link, or as many as --tolerate says. If tolerant is not among the
+schemes, --tolerate applies to spanner.
 """
 
 import argparse
@@ -19,7 +23,7 @@ if TYPE_CHECKING:
     from spanlab.experiments.studies.compare.manifest import Manifest
     from spanlab.experiments.studies.compare.trial import Trial
 
-EXAMPLE = "spanlab compare gnm:16,60 --schemes tolerant,rstp,full --seeds 3 --out runs/baselines"
+EXAMPLE = "spanlab compare gnm:16,60 --schemes tolerant,rstp,full --seeds 3 --out runs/3-seeds"
 MOST_SEEDS = 100
 
 
@@ -27,14 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_topology_arguments(parser)
     run_options.add_campaign_argument(parser, "five times, a fifth of the links fail and return")
     parser.add_argument(
-        "--schemes", nargs="+", metavar="NAME", help="two or more, in this order (default: all)"
+        "--schemes",
+        nargs="+",
+        metavar="NAME",
+        help="two or more of the schemes named above (default: all)",
     )
     parser.add_argument(
         "--seeds",
         type=int,
         default=1,
         metavar="N",
-        help="repeat it all with N seeds from --seed upward, and give confidence intervals",
+        help="run N seeds, from --seed upward; 2 or more give confidence intervals (default: 1)",
     )
     run_options.add_settings_arguments(parser, without=("backend", "scheme", "delays", "unit_ms"))
     run_options.add_folder_arguments(parser)

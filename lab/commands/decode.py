@@ -1,8 +1,10 @@
 """Print a run's messages as a conversation: number, time, sender, receiver and message.
 
-A capture gives frames' numbers and seconds. A small run without one, simulated or not, gives its
-messages' numbers and their times since each phase's first event, in the run's unit.
-Names and phases come from the result.json beside the capture. Without one, nodes appear by number.
+For a run made with --pcap, a line starts with the frame's number and the seconds since the first
+frame. A small run records its messages even without --pcap. A line then starts with the message's
+number and the time since its phase's first event: in ms, or in the simulator in message delays.
+
+Names and phases come from the result.json beside the file. Without one, vertices appear by number.
 """
 
 import argparse
@@ -32,9 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "--dissector", action="store_true", help="print the path of the Wireshark dissector"
     )
-    parser.add_argument("--node", metavar="NAME", help="only what this node sent or was sent")
+    parser.add_argument("--node", metavar="NAME", help="only what this vertex sent or was sent")
     parser.add_argument(
-        "--frames", action="store_true", help="also hellos, acknowledgements and retransmissions"
+        "--frames",
+        action="store_true",
+        help="also show a capture's hellos, acknowledgements, keep-alives and retransmissions",
     )
 
 

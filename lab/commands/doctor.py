@@ -1,4 +1,4 @@
-"""Say what this machine lacks for a lab, and the command that mends it.
+"""Say what this machine lacks to run a lab (a network on Mininet), and the command that fixes it.
 
 Exits 2 if a lab cannot run. The simulator needs none of this.
 """

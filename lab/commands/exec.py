@@ -17,10 +17,15 @@ EXAMPLE = "spanlab exec h1 -- ping h2"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [--lab LAB] NODE [-- COMMAND ...]"
     parser.add_argument(
-        "--lab", help="where several are running: the process id or the topology of one"
+        "--lab",
+        help="if several labs are running, the process id or the topology of the one to enter",
     )
-    parser.add_argument("node", metavar="NODE", help="a host, a switch, or a node's own name")
-    parser.add_argument("argv", metavar="COMMAND", nargs=argparse.REMAINDER)
+    parser.add_argument(
+        "node", metavar="NODE", help="a host, a switch, or a vertex's name, which means its host"
+    )
+    parser.add_argument(
+        "argv", metavar="COMMAND", nargs=argparse.REMAINDER, help="what to run (default: a shell)"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

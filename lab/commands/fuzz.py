@@ -1,8 +1,11 @@
-"""Search random schedules of link changes, restarts and fresh coins for one that breaks a protocol.
+"""Simulate small random networks under random changes, to find a case that breaks a protocol.
 
-A failure is shrunk to as few vertices, events and links as still show it, and is left in DIR as a
-simulated run with its report and playback. The exit status is then 1. t, p and the delays vary from
-one schedule to the next, unless you give them.
+Each case, or schedule, has link changes, restarts and fresh coin tosses. One that fails is shrunk
+to as few vertices, events and links as still show the fault, and is left in DIR as a simulated run
+with its report. The exit status is then 1.
+
+-t, --p and --delays vary from one schedule to the next, unless you give them. The other settings
+have the defaults of spanlab run, so the protocol is lean unless you name another.
 """
 
 import argparse
@@ -28,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--schedules", type=int, default=5000, metavar="N", help="how many to try (default: 5000)"
     )
-    run_options.add_settings_arguments(parser, without=SETTINGS.keys() - OFFERED)
+    run_options.add_settings_arguments(
+        parser, without=SETTINGS.keys() - OFFERED, with_defaults=False
+    )
     run_options.add_folder_arguments(parser)
 
 

@@ -1,7 +1,8 @@
-"""Repeat the events of a finished run, on either back end.
+"""Repeat the events of a finished run, on Mininet or in the simulator.
 
-The topology, the settings and the resolved events all come from the result, so neither the graph
-file nor the campaign is needed. A flag that is given replaces the run's own setting.
+The topology, the settings and the failures all come from the result, so neither the graph file nor
+the campaign is needed. Each setting is as in that run, unless you give its flag. If the run used
+your own protocol, controller apps or controller options, you must give those flags again.
 """
 
 import argparse
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--topology",
         metavar="FILE.py",
-        help="the run's Mininet Topo, for the code of its own host classes, which no result holds",
+        help="the run's Mininet Topo file; needed only to run its own host classes again",
     )
     run_options.add_settings_arguments(parser, with_defaults=False)
     run_options.add_output_arguments(parser)

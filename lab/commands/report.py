@@ -1,7 +1,7 @@
 """Rebuild a run's report from its result.json, or compare several runs.
 
 One run gets report.html, tables/, figures/ and spanner.graphml in its own folder.
-Several get comparison.html, with tables and figures, in ./comparison.
+Several get comparison.html, with tables and figures, in ./comparison unless you give --out.
 A folder of `spanlab compare` gets its table, figures and page again.
 """
 
@@ -10,12 +10,14 @@ from pathlib import Path
 
 from spanlab.common.errors import InputError
 
-EXAMPLE = "spanlab report runs/lean runs/elkin --out runs/lean-and-elkin"
+EXAMPLE = "spanlab report runs/first runs/first-elkin --out runs/both"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("runs", nargs="+", type=Path, metavar="DIR", help="a run's folder")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write into this folder instead")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="write here, not in the folder named above"
+    )
 
 
 def _are_all_runs_of(comparison: Path, folders: list[Path]) -> bool:

@@ -1,9 +1,11 @@
 """Measure the claims of Elkin's paper on the simulator, and set each against its bound.
 
 Writes a table (claims.md), every point (claims.csv), an overview (claims.svg) and one PDF a claim,
-and the paper's Table 1 as measured (table-1.md, .csv and .svg). The paper speaks of elkin, so the
-exit status is 1 if one of its theorems does not hold for elkin, or if any protocol loses stretch.
-A protocol that loses stretch also leaves a small run that shows it.
+and the paper's Table 1 as measured (table-1.md, .csv and .svg).
+
+The exit status is 1 if any protocol breaks the stretch bound, or if a claim other than
+hidden-labels does not hold for elkin, the paper's own protocol. For a broken stretch bound, it also
+looks for a small run that shows the fault, and leaves it in DIR/counterexamples.
 """
 
 import argparse
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
     from spanlab.experiments.studies.claims.findings import Finding, Study
 
-EXAMPLE = "spanlab reproduce --quick --out claims"
+EXAMPLE = "spanlab reproduce --quick --out runs/quick-claims"
 
 COUNTEREXAMPLES = "counterexamples"
 
@@ -32,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--protocol",
         action="append",
         metavar="NAME",
-        help="built-in, or module:Class; may be repeated (default: elkin, lean and baswana-sen)",
+        help="a protocol's name, or module:Class; may be repeated (default: elkin, lean and"
+        " baswana-sen)",
     )
     parser.add_argument(
         "--seed", type=int, default=1, metavar="S", help="seeds every run (default: 1)"
@@ -40,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--quick",
         action="store_true",
-        help="a few small runs, which can refute a claim but not bear it out",
+        help="make only a few small runs, which can refute a claim but not confirm it",
     )
     add_folder_arguments(parser)
 

@@ -1,8 +1,10 @@
 """Build a network, let its agents find a spanner, and put it through a campaign of failures.
 
-After each step the run waits for silence and checks stretch; on Mininet it also reads the flow
-tables back and probes host pairs. Exit status: 0 if all checks held, 1 if one failed, 2 for bad
-input or a machine that cannot run it.
+After each step the run waits until the agents send no more messages, and checks that every link
+outside the spanner has a short enough detour. On Mininet it also reads the flow tables back and
+sends test packets between the hosts. docs/spanners.md explains the terms.
+
+Exit status: 0 if all checks held, 1 if one failed, 2 for bad input or a machine that cannot run it.
 """
 
 import argparse
@@ -15,7 +17,7 @@ EXAMPLE = "spanlab run complete:16 --backend sim --campaign backbone-attack"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_topology_arguments(parser)
-    run_options.add_campaign_argument(parser, "only the cold start")
+    run_options.add_campaign_argument(parser, "no failures; only build the spanner")
     run_options.add_settings_arguments(parser)
     run_options.add_output_arguments(parser)
 

@@ -33,7 +33,8 @@ def add_campaign_argument(parser: argparse.ArgumentParser, default: str) -> None
     parser.add_argument(
         "--campaign",
         metavar="FILE",
-        help=f"a YAML file, or one of {', '.join(shipped_names())} (default: {default})",
+        help=f"the script of failures: a YAML file, or one of {', '.join(shipped_names())}"
+        f" (default: {default})",
     )
 
 
@@ -71,25 +72,30 @@ def add_listen_argument(group: "argparse._ActionsContainer") -> None:
     group.add_argument(
         "--listen",
         metavar="HOST:PORT",
-        help="serve the live page and metrics here (default on Mininet: 127.0.0.1:8850, or a free"
-        " port if that is taken)",
+        help="serve the live page and metrics here (default: 127.0.0.1:8850, or a free port if"
+        " that is taken)",
     )
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group = add_folder_arguments(parser)
+    group.description = (
+        "A simulated run has a live page only with --listen, --hold or --prometheus."
+    )
     group.add_argument(
-        "--no-report", action="store_true", help="leave the report for spanlab report to make"
+        "--no-report", action="store_true", help="write no report; spanlab report can make it later"
     )
     add_listen_argument(group)
     group.add_argument(
-        "--hold", action="store_true", help="keep serving after the run, until Ctrl-C"
+        "--hold", action="store_true", help="keep the live page up after the run, until Ctrl-C"
     )
     group.add_argument(
         "--prometheus", action="store_true", help="run Prometheus, with its data in DIR/prometheus"
     )
     group.add_argument(
-        "--pcap", action="store_true", help=f"record the agents' frames in DIR/{CAPTURE_FILE}"
+        "--pcap",
+        action="store_true",
+        help=f"record the agents' frames in DIR/{CAPTURE_FILE} (Mininet only)",
     )
 
 

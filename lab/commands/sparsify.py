@@ -1,5 +1,8 @@
 """Stream a graph into a (2t-1)-spanner, in one pass, with memory in proportion to the spanner.
 
+A (2t-1)-spanner is a subset of the edges in which no distance grows more than 2t-1 times; that
+factor is its stretch.
+
 The output has one "u v" line for each edge kept. With --weight the lines are "u v weight", and the
 stretch is (2t-1)(1+epsilon). Progress and a summary go to standard error.
 """
@@ -32,7 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file (it may be compressed), - for standard input, or any other topology",
     )
     parser.add_argument("-t", type=int, default=2, help="the stretch is 2t-1 (default: 2)")
-    parser.add_argument("--seed", type=int, default=1, help="for the coins (default: 1)")
+    parser.add_argument(
+        "--seed", type=int, default=1, help="the seed of random choices (default: 1)"
+    )
     parser.add_argument(
         "-o",
         "--out",
@@ -49,7 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--p",
         default="default",
-        help="the chance that a radius grows: default (n^(-1/t)), paper, half, or a number",
+        help="the chance of heads in the coin tosses that decide how far a vertex's cluster may"
+        " grow: a number between 0 and 1, 'paper' or 'half' (default: n^(-1/t) on n vertices)",
     )
     parser.add_argument(
         "--epsilon",

@@ -27,9 +27,12 @@ EXAMPLE = "spanlab sweep examples/sweep.yaml --out runs/sizes"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the sweep")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a YAML file like the one above")
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where results go (default: runs/sweep-FILE)"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="where results go (default: runs/sweep-NAME, for NAME.yaml)",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(

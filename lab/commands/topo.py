@@ -34,22 +34,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         return sub
 
     listing = action("list", "list generators, file formats and published networks", "sndlib")
-    listing.add_argument("what", nargs="?", metavar="WHAT", help=f"only {', '.join(LISTS)}")
+    listing.add_argument(
+        "what", nargs="?", metavar="WHAT", help=f"list only one of: {', '.join(LISTS)}"
+    )
 
     info = action("info", "describe a topology, and what a spanner would drop", "complete:16")
-    info.add_argument("-t", type=_whole, help="try stretch 2T-1 (default: T of 2 and 3)")
+    info.add_argument(
+        "-t", type=_whole, help="count the links dropped at stretch 2T-1 (default: both 2 and 3)"
+    )
     info.add_argument("--json", action="store_true", help="print JSON")
 
     convert = action("convert", "write a topology in another format", "zoo:Abilene -o a.csv")
-    convert.add_argument("-o", "--out", metavar="FILE", help="default: standard output")
+    convert.add_argument(
+        "-o", "--out", metavar="FILE", help="where to write (default: standard output)"
+    )
     convert.add_argument(
         "--to",
         metavar="FORMAT",
-        help="edgelist, csv, tsv, gml, graphml, json or dot (default: by FILE's extension)",
+        help="edgelist, csv, tsv, gml, graphml, json or dot (default: by FILE's extension, or"
+        " edgelist on standard output)",
     )
 
     draw = action("draw", "draw a topology, and with -t a spanner of it", "fattree:4 -o f.svg")
-    draw.add_argument("-o", "--out", metavar="FILE", required=True, help=", ".join(PICTURES))
+    draw.add_argument(
+        "-o",
+        "--out",
+        metavar="FILE",
+        required=True,
+        help=f"the picture to write: {', '.join(PICTURES)}",
+    )
     draw.add_argument("-t", type=_whole, help="draw faintly the links that a (2T-1)-spanner drops")
 
 

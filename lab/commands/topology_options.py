@@ -32,14 +32,15 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--link-delay",
         metavar="NAME",
-        help="delay each link by 'distance', or by an attribute: NAME in ms, NAME:km or NAME:us",
+        help="give each link a delay: 'distance' takes it from the coordinates of its ends, and any"
+        " other NAME from that link attribute, in ms unless :km, :us or :s follows",
     )
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the graph")
     group.add_argument(
-        "--format", help="see spanlab topo list formats (default: told from the file's content)"
+        "--format", help="the file's format; see spanlab topo list formats (default: detected)"
     )
     group.add_argument(
         "--columns",
@@ -49,7 +50,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--weight",
         metavar="NAME",
-        help="the attribute, column name or column number of link weights (default: unweighted)",
+        help="the attribute, column name or column number that holds the links' lengths",
     )
     group.add_argument(
         "--encoding",

@@ -1,8 +1,10 @@
 """Keep a lab running, and break it by hand: at a prompt, or with a click on the live page.
 
 Commands: names, spanner, route A B, fail A B, heal [A B], crash A, restart [A], step YAML, check
-and save FILE. Each change is a checked phase. On Mininet, the prompt has Mininet's commands too.
-Leave with `exit` or Ctrl-D. Exit status: 0 if all checks held, 1 if one failed, 2 for bad input.
+and save FILE. After each change, spanlab waits for the repair and checks it. On Mininet, the prompt
+has Mininet's commands too. Leave with `exit` or Ctrl-D.
+
+Exit status: 0 if all checks held, 1 if one failed, 2 for bad input.
 """
 
 import argparse

@@ -1,9 +1,12 @@
 """Check anyone's spanner against its graph, and print the edge that is stretched most.
 
 The check fails, with status 1, if the spanner holds an edge that the graph lacks, leaves the ends
-of an edge unconnected, or passes the stretch given by -t or --stretch. Vertices are matched by
-name. Weights come from GRAPH alone, and the options for reading apply to it alone. A column or
-attribute called weight is used unless --unweighted or --weight says otherwise.
+of an edge unconnected, or exceeds the stretch given by -t or --stretch. An edge's stretch is the
+length of the spanner's path between its ends, divided by its own length.
+
+Vertices are matched by name. Weights come from GRAPH alone, and the options under "reading the
+graph" apply to it alone. A column or attribute called weight is used unless --unweighted or
+--weight says otherwise.
 """
 
 import argparse
@@ -40,15 +43,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "graph", metavar="GRAPH", help="a file, - for standard input, or any other topology"
     )
-    parser.add_argument("spanner", metavar="SPANNER", help="the same, for the spanner")
+    parser.add_argument("spanner", metavar="SPANNER", help="the spanner, in any of those forms")
     promise = parser.add_mutually_exclusive_group()
     promise.add_argument("-t", type=int, help="fail if the stretch is over 2t-1")
     promise.add_argument("--stretch", type=float, help="fail if the stretch is over this")
     parser.add_argument(
-        "--mean", action="store_true", help="measure the mean stretch too (slower with --weight)"
+        "--mean", action="store_true", help="measure the mean stretch too (slower with weights)"
     )
     parser.add_argument(
-        "--unweighted", action="store_true", help="count hops, though GRAPH has a weight column"
+        "--unweighted", action="store_true", help="count hops, even if GRAPH has a weight column"
     )
     parser.add_argument("--seed", type=int, default=1, help="for a generated graph (default: 1)")
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")

@@ -38,6 +38,8 @@ from spanlab.topologies.model import Topology
 
 CONTROL_NETWORK = IPv4Address("100.64.0.0")
 TRUNK_MTU = 1508  # room for the tag on flooded frames
+ONE_QUEUE = "numtxqueues 1 numrxqueues 1"
+"""A veth uses no more. Left to itself, the kernel makes more, and waits as it turns them off."""
 
 
 class BatchedIntf(Intf):  # type: ignore[misc]
@@ -173,7 +175,7 @@ class BuiltFabric:
         indexes = count(1000)
 
         def pair(*ends: str) -> str:
-            first, second = (f"name {end} index {next(indexes)}" for end in ends)
+            first, second = (f"name {end} index {next(indexes)} {ONE_QUEUE}" for end in ends)
             return f"link add {first} type veth peer {second}"
 
         def described(end: End, is_trunk: bool) -> str:

@@ -24,6 +24,9 @@ def become_agent(
 ) -> NoReturn:
     try:
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+        # Linux may share the processor out by session, and every switch daemon has its own. In one
+        # between them, agents would send a frame at a time, and each frame would wake a daemon.
+        os.setsid()
         netns.move_into(namespace)
         Daemon(config, queries).run()
     except ProtocolError as error:

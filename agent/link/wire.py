@@ -79,13 +79,22 @@ class MalformedFrameError(ValueError):
     """The bytes are not a whole frame of this version."""
 
 
+def _filled(layer: Packet, **fields: object) -> Packet:
+    """The values are in the fields' own form, and none is a range for Scapy to expand."""
+    layer.fields.update(fields)
+    layer.explicit = 1
+    return layer
+
+
 def encode(frame: Frame) -> bytes:
     messages = [
-        SpanMessage(kind=message.kind, channel=message.channel, words=list(message.words))
-        for message in frame.messages
+        _filled(SpanMessage(), kind=kind, channel=channel, words=list(words))
+        for kind, words, channel in frame.messages
     ]
-    layer = SpanFrame(
+    layer = _filled(
+        SpanFrame(),
         type=frame.type,
+        count=len(messages),
         sender=frame.sender,
         receiver=frame.receiver,
         nonce=frame.nonce,
@@ -95,32 +104,31 @@ def encode(frame: Frame) -> bytes:
         queued_us=round(frame.queued * 1e6),
         messages=messages,
     )
-    for each in layer, *messages:
-        each.explicit = 1  # no field holds a range of values, so Scapy need not expand a copy
-    return bytes(layer)
+    return layer.self_build()
 
 
 def decode(payload: bytes) -> Frame:
     if len(payload) < HEADER_BYTES or payload[0] != VERSION:
         raise MalformedFrameError("too short, or of another version")
     try:
-        layer = SpanFrame(payload)
-        frame_type = FrameType(layer.type)
+        fields = SpanFrame(payload).fields  # far quicker to read than a layer's attributes
+        frame_type = FrameType(fields["type"])
     except Exception as error:  # Scapy raises many kinds, and none may stop an agent
         raise MalformedFrameError(str(error)) from error
+    messages = fields.get("messages", ())
     # Scapy reads as much as is there, so a truncated frame shows only in its counts.
-    if len(layer.messages) != layer.count or not layer.nonce:
+    if len(messages) != fields["count"] or not fields["nonce"]:
         raise MalformedFrameError("messages are missing, or the nonce is zero")
     return Frame(
         frame_type,
-        layer.sender,
-        layer.receiver,
-        layer.nonce,
-        layer.echo,
-        layer.seq,
-        layer.ack,
-        layer.queued_us / 1e6,
-        tuple(map(_whole_message, layer.messages)),
+        fields["sender"],
+        fields["receiver"],
+        fields["nonce"],
+        fields["echo"],
+        fields["seq"],
+        fields["ack"],
+        fields["queued_us"] / 1e6,
+        tuple(map(_whole_message, messages)),
     )
 
 

@@ -128,7 +128,7 @@ def ended_like_ctrl_c() -> Iterator[None]:
 
 def run_plan(args: argparse.Namespace, topology: Topology, plan: "Plan", settings: Settings) -> int:
     """Run with the table, the live page and the report, and return the exit status."""
-    from spanlab.experiments.outputs.report.preloading import Preloader
+    from spanlab.experiments.outputs.report.background import BackgroundReport
     from spanlab.experiments.outputs.terminal import run_on_screen
     from spanlab.experiments.run.runner import Experiment
 
@@ -139,18 +139,17 @@ def run_plan(args: argparse.Namespace, topology: Topology, plan: "Plan", setting
     with ended_like_ctrl_c(), ExitStack() as stack:
         if monitor := _serve(args, settings, out, stack):
             experiment.observers.append(monitor)
-        preloader = Preloader()
+        report = BackgroundReport(partial(finish_folder, args, out))
         if settings.backend != "sim" and not args.no_report:
-            experiment.observers.append(preloader)
+            experiment.observers.append(report)
         try:
             run_on_screen(experiment)
-            preloader.wait()
         except BaseException:
             if experiment.saved_phases:
                 with suppress(OSError, InputError):  # what ended the run is the error to show
-                    finish_folder(args, out)
+                    announce_report(report.path())
             raise
-        finish_folder(args, out)
+        announce_report(report.path())
         if monitor and args.hold:
             with suppress(KeyboardInterrupt):
                 print(f"still serving {monitor.url}; press Ctrl-C to stop", flush=True)
@@ -176,12 +175,19 @@ def announce(monitor: "Monitor", page: str | None = None) -> None:
         print(f"Prometheus: {monitor.prometheus_url}", flush=True)
 
 
-def finish_folder(args: argparse.Namespace, out: Path) -> None:
+def finish_folder(args: argparse.Namespace, out: Path) -> Path | None:
+    """Return the report's path, if one is wanted."""
     if args.force:  # the replaced run's page and capture would pass for this run's
         (out / "report.html").unlink(missing_ok=True)
         if not args.pcap:
             (out / CAPTURE_FILE).unlink(missing_ok=True)
-    if not args.no_report:
-        from spanlab.experiments.outputs.report.build import write_report
+    if args.no_report:
+        return None
+    from spanlab.experiments.outputs.report.build import write_report
 
-        print(printable(f"report: {write_report(out)}"), flush=True)
+    return write_report(out)
+
+
+def announce_report(path: Path | None) -> None:
+    if path:
+        print(printable(f"report: {path}"), flush=True)

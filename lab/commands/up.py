@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         say(outcome(experiment.result, experiment.saved_phases))
     finally:
         if experiment.saved_phases:
-            run_options.finish_folder(args, args.out)
+            run_options.announce_report(run_options.finish_folder(args, args.out))
     return 0 if experiment.result["ok"] else 1
 
 

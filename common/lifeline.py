@@ -3,6 +3,7 @@
 import os
 import select
 import threading
+from collections.abc import Callable
 
 
 def own_pidfd() -> int:
@@ -10,7 +11,9 @@ def own_pidfd() -> int:
     return os.pidfd_open(os.getpid())
 
 
-def exit_with(pidfd: int, channel: int | None = None) -> None:
+def exit_with(
+    pidfd: int, channel: int | None = None, first: Callable[[], object] = lambda: None
+) -> None:
     """Exit when that process ends, or when the far end hangs up the channel."""
     watcher = select.poll()
     watcher.register(pidfd, select.POLLIN)
@@ -19,6 +22,9 @@ def exit_with(pidfd: int, channel: int | None = None) -> None:
 
     def watch() -> None:
         watcher.poll()
-        os._exit(0)
+        try:
+            first()
+        finally:
+            os._exit(0)
 
     threading.Thread(target=watch, daemon=True).start()

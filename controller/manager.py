@@ -14,6 +14,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from spanlab.common.garbage import collect_less_often
 from spanlab.common.lifeline import exit_with
 from spanlab.controller.controller_api import FRAMEWORK_VARIABLE, ControllerConfig
 
@@ -133,6 +134,7 @@ def run_apps() -> None:
 
 if __name__ == "__main__":
     exit_with(int(sys.argv[1]))  # the parent's pidfd
+    collect_less_often()
     try:
         run_apps()
     except SystemExit as refusal:  # os-ken's threads would keep the process alive

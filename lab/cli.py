@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from spanlab.common.errors import InputError, MachineError
+from spanlab.common.garbage import collect_less_often
 from spanlab.common.guesses import guesses_as_lines
 
 BAD_INPUT = 2
@@ -87,6 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and none is needed
+    collect_less_often()
     try:
         with guesses_as_lines():
             return dispatch(sys.argv[1:] if argv is None else argv)

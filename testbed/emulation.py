@@ -116,7 +116,7 @@ class Emulation:
     def inspect(self) -> Inspection | None:
         """None if the silence did not last."""
         has_agents = self._config.settings.scheme.has_agents
-        allowed = self._plane.spanner() if has_agents else self._baseline_links
+        allowed = self._plane.spanner_at_silence() if has_agents else self._baseline_links
         found = self._inspector.inspect(allowed, gentle=self._traffic is not None)
         self.check_switches()
         return None if self._plane.active_since_silence() else found
@@ -131,6 +131,9 @@ class Emulation:
         whole, now = (component_labels(size, x) for x in (links, links - self._plane.dead_links()))
         split = len(set(now)) > len(set(whole))
         return self._traffic.collect(self._plane.impairments.longest_trip, split)
+
+    def prepare_to_exit(self) -> None:
+        self._inspector.close()
 
     def wiring(self) -> Wiring:
         return self._wiring

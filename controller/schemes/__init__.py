@@ -1,6 +1,6 @@
 """The ways of choosing the links that carry data: the agents' spanner, and the baselines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,9 +11,9 @@ from spanlab.controller.schemes.recompute import networkx_spanner
 class SpanningTree(NamedTuple):
     """A protocol that Open vSwitch runs by itself."""
 
-    bridge_options: tuple[str, ...]
-    """`{address}` becomes a MAC address of the bridge's own."""
-    host_port_option: str
+    bridge_options: Callable[[str], Mapping[str, object]]
+    """Columns of the database, given a MAC address of the bridge's own."""
+    host_port_options: Mapping[str, object]
     show: str
     """The ovs-appctl command that prints the ports' states."""
     forwarding: str
@@ -35,10 +35,14 @@ class Scheme:
     """With one, the controller installs no routes, and no stretch is promised."""
 
 
+def _rstp_options(address: str) -> Mapping[str, object]:
+    return {"rstp_enable": True, "other_config:rstp-address": address}
+
+
 _RSTP = SpanningTree(
-    ("rstp_enable=true", 'other_config:rstp-address="{address}"'),
+    _rstp_options,
     # Marked as an edge port, it would still be blocked for seconds after each change.
-    "other_config:rstp-enable=false",
+    {"other_config:rstp-enable": "false"},
     "rstp/show",
     r"(?m)^\s*(\S+)\s+\w+\s+Forwarding",
     r"Designated\s+(Discarding|Learning)",

@@ -22,13 +22,9 @@ from spanlab.common.safe_text import printable
 from spanlab.controller.wiring import Switch
 from spanlab.testbed.fabric import hosts
 from spanlab.testbed.fabric.impairments import Impairments
+from spanlab.testbed.fabric.ovs_calls import reconfigure
 from spanlab.testbed.fabric.planning import Place, equipment_of, wire_up, with_short_trunk_names
-from spanlab.testbed.fabric.switch_daemon import (
-    OPENFLOW_PORT,
-    SwitchDaemon,
-    ovs_environment,
-    reconfigure,
-)
+from spanlab.testbed.fabric.switch_daemon import OPENFLOW_PORT, SwitchDaemon, ovs_environment
 from spanlab.testbed.lab_config import LabConfig
 from spanlab.testbed.processes.tools import in_parallel, ip_batch, run_tool
 from spanlab.testbed.sandbox import netns
@@ -160,7 +156,7 @@ class BuiltFabric:
             tree = self._config.settings.scheme.spanning_tree
             daemon.start(switches, ports, str(_control_address(daemon, 1)), self._kernel, tree)
             if shaped:  # wait, since a daemon removes the queue of each port that it takes over
-                reconfigure(next(iter(switches.values())))
+                reconfigure(str(daemon.folder))
 
         in_parallel(start, self.daemons)
         impairments.start_from(shaped)

@@ -1,13 +1,11 @@
 """Readies userspace switch daemons for many probes at once."""
 
-import json
 import signal
-import socket
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
+from spanlab.testbed.fabric.ovs_calls import Connection
 from spanlab.testbed.fabric.switch_daemon import SwitchDaemon
-from spanlab.testbed.processes.tools import TOOL_TIMEOUT
 
 
 class BurstControl:
@@ -36,15 +34,12 @@ class BurstControl:
 
     def _evict_cached_flows(self) -> None:
         """A daemon caches none until its next sweep, which evicts all and lifts the limit again."""
-        request = {"id": 0, "method": "upcall/set-flow-limit", "params": ["0"]}
         with ExitStack() as stack:
-            connections = [
-                stack.enter_context(socket.socket(socket.AF_UNIX)) for _ in self._daemons
-            ]
-            for daemon, connection in zip(self._daemons, connections, strict=True):
+            connections = []
+            for daemon in self._daemons:
                 daemon.check()
-                connection.settimeout(TOOL_TIMEOUT)
-                connection.connect(str(daemon.folder / f"ovs-vswitchd.{daemon.process.pid}.ctl"))
-                connection.sendall(json.dumps(request).encode())
+                control = daemon.folder / f"ovs-vswitchd.{daemon.process.pid}.ctl"
+                connections.append(connection := stack.enter_context(Connection(control)))
+                connection.send("upcall/set-flow-limit", "0")
             for connection in connections:
-                connection.recv(1024)
+                connection.receive()

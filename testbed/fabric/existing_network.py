@@ -17,8 +17,9 @@ from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric import hosts
 from spanlab.testbed.fabric.carrier import is_running
 from spanlab.testbed.fabric.impairments import Impairments
+from spanlab.testbed.fabric.ovs_calls import as_words
 from spanlab.testbed.fabric.planning import Place, wire_up
-from spanlab.testbed.fabric.switch_daemon import bridge_settings, controller_commands
+from spanlab.testbed.fabric.switch_daemon import bridge_settings, controller_settings
 from spanlab.testbed.processes.tools import ip_batch, run_tool
 from spanlab.testbed.sandbox import netns
 from spanlab.topologies.equipment import Bridge, End, Equipment, HostPlan, Shape, datapath_ids
@@ -102,14 +103,16 @@ class ExistingFabric:
         hosts.plug_in_agents(self.wiring, self.agent_ends, kernel=False)
 
     def start_switches(self, impairments: Impairments) -> None:
+        controller = as_words(controller_settings(self.controller_address))
         for switch, end in zip(self.wiring.switches, self.agent_ends, strict=True):
             bridge = switch.bridge
             commands = ["del-controller", bridge, "--", "add-port", bridge, end]
             commands += ["--", "set", "Interface", end, f"ofport_request={switch.agent_host.port}"]
             commands += ["--", "set", "Bridge", bridge, "stp_enable=false", "rstp_enable=false"]
-            run_tool(["ovs-vsctl", *commands, *bridge_settings(switch)])
+            run_tool(["ovs-vsctl", *commands, *as_words(bridge_settings(switch))])
             run_tool(["ovs-ofctl", "del-flows", bridge])
-            run_tool(["ovs-vsctl", *controller_commands(bridge, self.controller_address)])
+            create = ["--id=@own", "create", "Controller", *controller]
+            run_tool(["ovs-vsctl", "--", *create, "--", "set", "Bridge", bridge, "controller=@own"])
         impairments.start_from(self.shaped, in_place=True)
 
     def check(self) -> None:

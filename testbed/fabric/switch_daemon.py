@@ -6,58 +6,62 @@ a failure wakes only the two daemons that it touches.
 
 import shutil
 import subprocess
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from spanlab.controller.schemes import SpanningTree
 from spanlab.controller.wiring import Switch
-from spanlab.testbed.processes.tools import Child, run_tool
+from spanlab.testbed.fabric.ovs_calls import (
+    DATABASE_SOCKET,
+    ROOT_TABLE,
+    Columns,
+    Connection,
+    NewRows,
+)
+from spanlab.testbed.processes.tools import Child
 from spanlab.testbed.sandbox import netns
+from spanlab.testbed.sandbox.directory import OVS_VARIABLES
 
 OPENFLOW_PORT = 6653
-_FOLDER_VARIABLES = ("OVS_RUNDIR", "OVS_DBDIR", "OVS_LOGDIR", "OVS_SYSCONFDIR")
-_FRUGAL = (
-    "other_config:n-handler-threads=1",
-    "other_config:n-revalidator-threads=1",
+_FRUGAL = {
+    "other_config:n-handler-threads": "1",
+    "other_config:n-revalidator-threads": "1",
     # Nothing reads the statistics, and gathering them is most of an idle daemon's work.
-    "other_config:stats-update-interval=600000",
-    # Not max-revalidator: a daemon that calls the controller may sleep until that timer.
-)
+    "other_config:stats-update-interval": "600000",
+}
 # At every waking, a userspace daemon allocates and frees a batch of buffers for each of its ports.
 _KEEP_FREED_MEMORY = {
     "GLIBC_TUNABLES": "glibc.malloc.tcache_count=128:glibc.malloc.trim_threshold=8000000"
     ":glibc.malloc.top_pad=262144"
 }
 
+MANY_DAEMONS = 32
+
+
+def sweep_options(rarely: bool) -> dict[str, str]:
+    """How often a daemon goes through its cached flows unasked, which also updates flow counters.
+
+    Many daemons spend much of the processor on that. But one that calls the controller may sleep
+    until its next sweep, so they can be rare only while it is connected.
+    """
+    return {"max-revalidator": "2000" if rarely else "500"}
+
 
 def ovs_environment(folder: str | None) -> dict[str, str]:
-    return dict.fromkeys(_FOLDER_VARIABLES, folder) if folder else {}
+    return dict.fromkeys(OVS_VARIABLES, folder) if folder else {}
 
 
-def bridge_settings(switch: Switch) -> list[str]:
-    return [
-        "fail_mode=secure",  # flows outlive the controller
-        "protocols=OpenFlow10,OpenFlow13",  # 1.0 is for plain ovs-ofctl and Mininet's dpctl
-        f"other_config:datapath-id={switch.dpid:016x}",
-        "other_config:disable-in-band=true",
-    ]
+def bridge_settings(switch: Switch) -> dict[str, object]:
+    return {
+        "fail_mode": "secure",  # flows outlive the controller
+        "protocols": ["OpenFlow10", "OpenFlow13"],  # 1.0 is for plain ovs-ofctl and Mininet's dpctl
+        "other_config:datapath-id": f"{switch.dpid:016x}",
+        "other_config:disable-in-band": "true",
+    }
 
 
-def controller_commands(bridge: str, address: tuple[str, int]) -> list[str]:
-    target = 'target="tcp:{}:{}"'.format(*address)
-    create = ["create", "Controller", target, "max_backoff=1000", "inactivity_probe=0"]
-    attach = ["set", "Bridge", bridge, f"controller=@{bridge}"]
-    return ["--", f"--id=@{bridge}", *create, "--", *attach]
-
-
-def reconfigure(switch: Switch) -> None:
-    """A daemon applies a controller's settings only when it reconfigures after connecting.
-
-    Until then it hangs up on a controller that is busy for ten seconds.
-    """
-    change = ["set", "Bridge", switch.bridge, f"other_config:spanlab-met={time.time_ns()}"]
-    run_tool(["ovs-vsctl", *change], env=ovs_environment(switch.ovs_folder))
+def controller_settings(address: tuple[str, int]) -> Columns:
+    return {"target": "tcp:{}:{}".format(*address), "max_backoff": 1000, "inactivity_probe": 0}
 
 
 class SwitchDaemon:
@@ -68,8 +72,9 @@ class SwitchDaemon:
         self.namespace = netns.create()
         netns.silence_ipv6(self.namespace)
         database = shutil.copy(empty_database, self.folder / "conf.db")
+        self._database = self.folder / DATABASE_SOCKET
         self._children: list[Child] = []
-        self._spawn("ovsdb-server", str(database), f"--remote=punix:{self.folder}/db.sock")
+        self._spawn("ovsdb-server", str(database), f"--remote=punix:{self._database}")
 
     def _spawn(self, program: str, *arguments: str) -> None:
         self._children.append(
@@ -94,18 +99,33 @@ class SwitchDaemon:
 
         `ports` has each vertex's interfaces by port.
         """
-        self._children[0].wait_until((self.folder / "db.sock").exists)
-        commands = ["init", "--", "set", "Open_vSwitch", ".", *_FRUGAL]
+        rows, bridges = NewRows(), []
         for vertex, switch in switches.items():
-            commands += _bridge_commands(vertex, switch, ports[vertex], kernel, tree)
-            commands += controller_commands(switch.bridge, (controller_ip, OPENFLOW_PORT))
-        run_tool(
-            ["ovs-vsctl", "--retry", "--no-wait", *commands], env=ovs_environment(str(self.folder))
-        )
+            address = "02:52:" + (vertex + 1).to_bytes(4).hex(":")
+            controller = controller_settings((controller_ip, OPENFLOW_PORT))
+            columns = bridge_settings(switch) | {
+                "name": switch.bridge,
+                "datapath_type": "system" if kernel else "dummy",
+                "ports": _add_ports(rows, switch, ports[vertex], tree),
+                "controller": rows.add("Controller", controller),
+                **(tree.bridge_options(address) if tree else {}),
+            }
+            bridges.append(rows.add("Bridge", columns))
+        rows.add(ROOT_TABLE, {"bridges": bridges, **_FRUGAL})
+        self._children[0].wait_until(self._database_listens)
+        with Connection(self._database) as database:
+            database.transact(*rows.operations)
         # The `dummy` type is the userspace datapath without the tap devices that `netdev` makes,
         # which cost time and need a /dev/net/tun that users often cannot open. Its veths are real.
         userspace = ("--enable-dummy", "--disable-system", "--disable-system-route")
         self._spawn("ovs-vswitchd", *(() if kernel else userspace))
+
+    def _database_listens(self) -> bool:
+        try:
+            with Connection(self._database):
+                return True
+        except (FileNotFoundError, ConnectionRefusedError):
+            return False
 
     @property
     def process(self) -> "subprocess.Popen[bytes]":
@@ -117,17 +137,13 @@ class SwitchDaemon:
             child.check()
 
 
-def _bridge_commands(
-    vertex: int, switch: Switch, ports: Mapping[int, str], kernel: bool, tree: SpanningTree | None
-) -> Sequence[str]:
-    settings = [f"datapath_type={'system' if kernel else 'dummy'}", *bridge_settings(switch)]
-    if tree:
-        address = "02:52:" + (vertex + 1).to_bytes(4).hex(":")
-        settings += [option.format(address=address) for option in tree.bridge_options]
-    commands = ["--", "add-br", switch.bridge, "--", "set", "Bridge", switch.bridge, *settings]
-    for port, interface in ports.items():
-        commands += ["--", "add-port", switch.bridge, interface]
-        if tree and port not in switch.trunk_at:
-            commands.append(tree.host_port_option)
-        commands += ["--", "set", "Interface", interface, f"ofport_request={port}"]
-    return commands
+def _add_ports(
+    rows: NewRows, switch: Switch, ports: Mapping[int, str], tree: SpanningTree | None
+) -> list[object]:
+    local = rows.add("Interface", {"name": switch.bridge, "type": "internal"})
+    added: list[object] = [rows.add("Port", {"name": switch.bridge, "interfaces": local})]
+    for port, name in ports.items():
+        interface = rows.add("Interface", {"name": name, "ofport_request": port})
+        options = tree.host_port_options if tree and port not in switch.trunk_at else {}
+        added.append(rows.add("Port", {"name": name, "interfaces": interface, **options}))
+    return added

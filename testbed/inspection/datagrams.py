@@ -9,11 +9,13 @@ import selectors
 import socket
 import struct
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from spanlab.common.links import Link
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric.hosts import as_found
+from spanlab.testbed.processes.tools import in_parallel
 from spanlab.testbed.sandbox import netns
 from spanlab.topologies.ip_paths import Hop, IpPaths
 
@@ -51,6 +53,7 @@ class Datagrams:
         self._homes = {host.name: host.namespace for host in wiring.own_hosts}
         self._paths: IpPaths | None = None
         self._hops: dict[tuple[int, int], Hop | None] = {}
+        self._envelope = lru_cache(maxsize=1 << 15)(self._make_envelope)
         self._senders: dict[str, socket.socket] = {}
         self._selector = selectors.DefaultSelector()
         for namespace in {self._hosts[endpoint].namespace for endpoint in senders}:
@@ -69,6 +72,7 @@ class Datagrams:
         if equipment := self._wiring.equipment:
             self._paths = IpPaths(as_found(equipment, self._homes, plugged=True), live)
             self._hops = {}
+            self._envelope.cache_clear()
 
     def is_plugged_in(self, endpoint: int) -> bool:
         name = self._hosts[endpoint].name
@@ -84,6 +88,11 @@ class Datagrams:
         return self._hops[source, destination]
 
     def send(self, source: int, destination: int, owner: int, number: int) -> None:
+        with contextlib.suppress(OSError):  # it shows up as lost
+            sender, interface, headers = self._envelope(source, destination)
+            sender.sendto(headers + _NUMBERS.pack(destination, owner, number), (interface, 0))
+
+    def _make_envelope(self, source: int, destination: int) -> tuple[socket.socket, str, bytes]:
         sender, receiver = self._hosts[source], self._hosts[destination]
         interface = sender.interface
         ends = _Address(sender.mac, sender.ip), _Address(receiver.mac, receiver.ip)
@@ -91,9 +100,7 @@ class Datagrams:
             interface, ip = hop[0].interface, hop[0].address.partition("/")[0]
             there = self._paths.address(receiver.name)
             ends = _Address(hop[0].mac, ip), _Address(hop[1].mac, there)
-        with contextlib.suppress(OSError):  # it shows up as lost
-            frame = _headers(*ends, self._port) + _NUMBERS.pack(destination, owner, number)
-            self._senders[sender.namespace].sendto(frame, (interface, 0))
+        return self._senders[sender.namespace], interface, _headers(*ends, self._port)
 
     def receive(self, timeout: float) -> Iterator[tuple[int, int, int]]:
         """(receiving endpoint, owner, number) for what arrives first within `timeout`."""
@@ -105,3 +112,7 @@ class Datagrams:
                         there, owner, number = _NUMBERS.unpack(payload)
                         if there < len(self._hosts) and self._hosts[there].namespace == namespace:
                             yield there, owner, number
+
+    def close_senders(self) -> None:
+        """The kernel waits some 15 ms to close a packet socket, and at exit does so one by one."""
+        in_parallel(socket.socket.close, self._senders.values(), threads=64)

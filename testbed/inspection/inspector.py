@@ -74,3 +74,6 @@ class Inspector:
         return Inspection(
             dead, forwarding, lost, len(pairs), problems, busiest, routes, protected, next_hops
         )
+
+    def close(self) -> None:
+        self._prober.datagrams.close_senders()

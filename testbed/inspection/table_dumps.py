@@ -9,13 +9,12 @@ import socket
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cache
-from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import NamedTuple
 
 from spanlab.common.errors import MachineError
 from spanlab.controller.wiring import Switch
+from spanlab.testbed.fabric.ovs_calls import socket_folder
 from spanlab.testbed.processes.tools import TOOL_TIMEOUT, run_tool
 
 # From the OpenFlow 1.3 specification.
@@ -54,7 +53,7 @@ def _message(kind: int, body: bytes = b"") -> bytes:
 
 def _ask(switch: Switch, connection: socket.socket) -> None:
     connection.settimeout(TOOL_TIMEOUT)
-    connection.connect(str(Path(switch.ovs_folder or _system_folder(), f"{switch.bridge}.mgmt")))
+    connection.connect(str(socket_folder(switch.ovs_folder) / f"{switch.bridge}.mgmt"))
     requests = _message(_REQUEST, _ALL_GROUPS) + _message(_REQUEST, _ALL_FLOWS)
     connection.sendall(_message(_HELLO) + requests + _message(_BARRIER))
 
@@ -78,11 +77,6 @@ def _as_dump(text: str) -> Dump:
     groups, flows = (_HEADING.sub("", part) for part in (text[:first_flows], text[first_flows:]))
     bare = "".join(filter(None, _COUNTERS.split(flows)))
     return Dump(bare.replace(" cookie=0x0, ", " "), groups)
-
-
-@cache
-def _system_folder() -> str:
-    return str(re.findall(r"default: unix:(\S+)/db\.sock", run_tool(["ovs-vsctl", "--help"]))[0])
 
 
 @contextmanager

@@ -3,17 +3,18 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from spanlab.agent.agent_api import AgentApi, AgentHistory, AgentStatus, NodeReport, claimed_links
-from spanlab.agent.protocols.base import Role
+from spanlab.agent.agent_api import AgentApi, AgentHistory, AgentStatus, NodeReport
 from spanlab.common.errors import MachineError
 from spanlab.common.links import Link
 from spanlab.controller.controller_api import ControllerConfig, ControllerHistory
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric.carrier import Carrier
 from spanlab.testbed.fabric.impairments import Impairments
-from spanlab.testbed.fabric.switch_daemon import reconfigure
+from spanlab.testbed.fabric.ovs_calls import reconfigure
+from spanlab.testbed.fabric.switch_daemon import MANY_DAEMONS, sweep_options
 from spanlab.testbed.lab_config import LabConfig
 from spanlab.testbed.processes import silence
 from spanlab.testbed.processes.controller_process import ControllerProcess, controller_socket
@@ -58,6 +59,8 @@ class ControlPlane:
         self.carrier = Carrier(wiring)
         self.impairments = Impairments(wiring)
         self._has_agents = config.settings.scheme.has_agents
+        self._ovs_folders = {switch.ovs_folder for switch in wiring.switches}
+        self._has_many_daemons = len(self._ovs_folders) > MANY_DAEMONS
         socket = controller_socket(folder)
         self.controller = ControllerProcess(
             ControllerConfig(wiring, socket, listen, config.settings, held=True)
@@ -90,10 +93,16 @@ class ControlPlane:
         timeout = 30 + CONNECT_SECONDS_PER_SWITCH * len(self.wiring.switches)
         if obstacle := wait_while(unready, timeout):
             raise MachineError(f"the lab did not start within {timeout:g} s: {obstacle}")
-        in_parallel(reconfigure, {s.ovs_folder: s for s in self.wiring.switches}.values())
+        # A daemon applies a controller's settings only when it reconfigures after connecting.
+        # Until then it hangs up on a controller that is busy for ten seconds.
+        self._reconfigure(is_connected=True)
         released = time.monotonic()
         self.controller.api.release()
         return released
+
+    def _reconfigure(self, is_connected: bool) -> None:
+        options = sweep_options(rarely=is_connected) if self._has_many_daemons else None
+        in_parallel(partial(reconfigure, options=options), self._ovs_folders)
 
     def expect_link(self, link: Link, up: bool) -> None:
         """The lab is not silent until the kernel shows this."""
@@ -116,6 +125,8 @@ class ControlPlane:
     def stop_controller(self) -> None:
         self._controller_history = self.collect_controller_history()
         self.controller.stop()
+        if self._has_many_daemons:
+            self._reconfigure(is_connected=False)
 
     def collect_controller_history(self) -> ControllerHistory:
         history, self._controller_history = self._controller_history, ControllerHistory()
@@ -130,8 +141,12 @@ class ControlPlane:
     def dead_links(self) -> set[Link]:
         return self.carrier.dead_links() | self.impairments.black_holes
 
-    def spanner(self) -> dict[Link, Role]:
-        return claimed_links(self.fleet.ask(AgentApi.report).values(), self.dead_links())
+    def spanner_at_silence(self) -> set[Link]:
+        return {
+            self.wiring.link_at(vertex, port)
+            for vertex, status in self._statuses_at_silence.items()
+            for port in status.claimed_ports
+        }
 
     def pending(self) -> str:
         """What keeps the lab from being silent, or "" if nothing does."""

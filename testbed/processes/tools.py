@@ -104,9 +104,11 @@ def ip_batch(commands: Iterable[str], namespace: str | None = None) -> None:
         run_tool(["ip", "-batch", "-"], namespace=namespace, script=batch)
 
 
-def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+def in_parallel(
+    work: Callable[[Item], Outcome], items: Iterable[Item], threads: int = 8
+) -> list[Outcome]:
     """For work that mostly waits for the kernel or for a tool."""
-    with ThreadPoolExecutor(8) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))
 
 

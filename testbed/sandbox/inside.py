@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import sys
+import time
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -12,11 +13,14 @@ from typing import Any, NoReturn
 
 from spanlab.common.calls import Channel
 from spanlab.common.errors import InputError, MachineError
+from spanlab.common.garbage import collect_less_often
 from spanlab.common.lifeline import exit_with
 from spanlab.testbed.lab_config import LabConfig
 from spanlab.testbed.processes.tools import ip_batch, run_tool
 from spanlab.testbed.sandbox import directory, mounts, netns
 from spanlab.topologies.model import Topology
+
+EXIT_SECONDS = 5
 
 
 def prepare_namespaces(folder: Path) -> None:
@@ -36,9 +40,10 @@ def answer(requests: Channel, work: Callable[[], Any]) -> None:
         requests.send((None, RuntimeError(f"in the lab:\n{traceback.format_exc()}")))
 
 
-def serve(requests: Channel, folder: Path) -> NoReturn:
+def serve(requests: Channel, folder: Path, parent: int) -> NoReturn:
     """The first request holds a topology, its configuration and any fabric. The rest are calls."""
-    built = []
+    built: list[Any] = []
+    exit_with(parent, requests.fileno(), lambda: [each.prepare_to_exit() for each in built])
 
     def build(topology: Topology, config: LabConfig, fabric: Any) -> None:
         from spanlab.testbed.emulation import Emulation
@@ -61,10 +66,11 @@ if __name__ == "__main__":
     channel_descriptor, parent, lab_folder = sys.argv[1:]
     for descriptor in channel_descriptor, parent:
         os.set_inheritable(int(descriptor), False)
-    exit_with(int(parent), int(channel_descriptor))
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # which process 1 ignores; the runner handles it
     try:
         channel = Channel(socket.socket(fileno=int(channel_descriptor)))
-        serve(channel, Path(lab_folder))
-    except OSError:
-        os._exit(0)  # the sandbox has closed the channel
+        serve(channel, Path(lab_folder), int(parent))
+    except OSError:  # the sandbox has closed the channel, so `exit_with` is ending this process
+        time.sleep(EXIT_SECONDS)
+        os._exit(0)

@@ -7,7 +7,9 @@ import networkx as nx
 import pytest
 
 from spanlab.experiments.backends.mininet.emulated import MininetBackend
+from spanlab.experiments.model.actions import Action, Event
 from spanlab.experiments.model.settings import Settings
+from spanlab.testbed.fabric.switch_daemon import MANY_DAEMONS
 from spanlab.testbed.inspection.pair_choice import changed_paths, choose_pairs, connected_pairs
 from spanlab.testbed.inspection.probes import BOLD_WINDOW
 from spanlab.topologies.load import load_topology
@@ -62,3 +64,25 @@ def test_bursts_find_exactly_the_pairs_that_are_cut_off():
         backend.close()
     assert {destination for _, destination in lost} == {7}
     assert len(lost) >= size - 1 - (size * (size - 1) - limit)
+
+
+@pytest.mark.emulator
+def test_many_daemons_sweep_rarely_only_while_they_have_a_controller():
+    size = MANY_DAEMONS + 1
+    backend = MininetBackend(load_topology(f"gnm:{size},70"), Settings(switch_daemons=size))
+
+    def sweep_period():
+        database = f"--db=unix:{backend.wiring.switches[-1].ovs_folder}/db.sock"
+        ask = ["ovs-vsctl", database, "get", "Open_vSwitch", ".", "other_config:max-revalidator"]
+        return int(backend.run_command(0, ask, 60).stdout.strip('"\n'))
+
+    try:
+        backend.start([], lambda _: None)
+        connected = sweep_period()
+        backend.run_phase([Event(0, Action.CONTROLLER_STOP, ())], False, lambda _: None)
+        assert sweep_period() == 500 < connected
+        again = backend.run_phase([Event(0, Action.CONTROLLER_START, ())], True, lambda _: None)
+    finally:
+        backend.close()
+    found = again.data_plane.inspection
+    assert (found.probed_pairs, found.unreachable, found.problems) == (size * (size - 1), [], [])

@@ -49,10 +49,10 @@ check-versions: setup
 dashboards: .venv/.ready
 	$(BIN)/python -m spanlab.dashboards.generate
 
-# Pins what .venv holds now.
 images: setup
 	.venv/bin/python scripts/draw_docs.py
 
+# Pins what .venv holds now.
 constraints:
 	$(BIN)/python -m pip list --format freeze --exclude spanlab > constraints.txt
 

@@ -4,14 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
+HOST_NETWORK = IPv4Network("10.0.0.0/8")
 HIGHEST_PORT = 64_999
 """A switch's ports above this one are spanlab's own."""
 
 # Interface names reach ip, tc, nft and Mininet's shells. The kernel allows 15 bytes.
 INTERFACE_NAME = re.compile(r"(?!(?:lo|control\d*|agent\d*)$)\w[\w.-]{0,14}", re.ASCII)
 MAC_ADDRESS = re.compile(r"(?!(?:00:){5}00)[0-9a-f][02468ace](?::[0-9a-f]{2}){5}")
+
+
+def default_address(host_number: int) -> str:
+    """As Mininet gives it, with its prefix length."""
+    return f"{HOST_NETWORK[host_number]}/{HOST_NETWORK.prefixlen}"
 
 
 class Shape(NamedTuple):

@@ -1,14 +1,12 @@
 """A Mininet `Topo` of any topology, for users' own scripts."""
 
-from ipaddress import IPv4Address
 from typing import Any
 
 from mininet.topo import Topo
 
+from spanlab.topologies.equipment import default_address
 from spanlab.topologies.load import load_topology
 from spanlab.topologies.model import Topology
-
-_NETWORK = IPv4Address("10.0.0.0")
 
 
 class SpanlabTopo(Topo):  # type: ignore[misc]
@@ -27,7 +25,7 @@ class SpanlabTopo(Topo):  # type: ignore[misc]
         for n, name in enumerate(topology.nodes, 1):
             mac = "02:" + n.to_bytes(5, "big").hex(":")
             self.switch_of[name] = self.addSwitch(f"s{n}", **self.sopts | {"dpid": f"{n:016x}"})
-            addresses = {"ip": f"{_NETWORK + n}/8", "mac": mac}
+            addresses = {"ip": default_address(n), "mac": mac}
             self.host_of[name] = self.addHost(f"h{n}", **self.hopts | addresses)
             self.addLink(f"h{n}", f"s{n}")
         for u, v in topology.links:

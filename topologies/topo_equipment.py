@@ -26,12 +26,11 @@ from spanlab.topologies.equipment import (
     IpRoute,
     Wire,
     datapath_ids,
+    default_address,
 )
 from spanlab.topologies.host_classes import pack
 from spanlab.topologies.ip_paths import way_out
 from spanlab.topologies.link_options import SHAPE_OPTIONS, shape_of
-
-MININET_NETWORK = IPv4Address("10.0.0.0")
 
 _DRAWING = {"x", "y", "pos", "position", "latitude", "longitude", "lat", "lon", "lng"}
 _SWITCH_OPTIONS = {"isSwitch", "dpid", "cls", "protocols", "batch", *_DRAWING}
@@ -159,7 +158,7 @@ class TopoReader:
     def _host(self, name: str, ends: list[End]) -> tuple[HostPlan, list[End]]:
         kind, options = _class_and_options(self._topo.nodeInfo(name))
         if ends:  # a host's own options are for its first interface
-            default = ends[0].address or f"{MININET_NETWORK + self._numbers[name]}/8"
+            default = ends[0].address or default_address(self._numbers[name])
             address = _address(options.get("ip", default)) or ends[0].address
             ends[0] = ends[0]._replace(address=address, mac=_mac(options.get("mac")) or ends[0].mac)
         if options.get("inNamespace") is False:

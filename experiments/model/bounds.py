@@ -6,6 +6,9 @@ here with a constant of 1: a measurement may lie above such a line, but should g
 A spanner that tolerates F failures has F + 1 `layers`, and each may cost what one spanner does.
 """
 
+PATIENCE = 30
+"""A simulated network that is not silent after this many times t units a layer is given up."""
+
 
 def stretch(t: int) -> int:
     """The longest detour, in hops, between the ends of any link (Lemma 3.8)."""

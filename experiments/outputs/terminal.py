@@ -17,6 +17,7 @@ from spanlab.experiments.results.format import (
     measured,
     method_of,
     scheme_of,
+    time_unit_name,
 )
 from spanlab.experiments.results.store import RESULT_FILE
 from spanlab.experiments.run.runner import Experiment, Observer
@@ -83,7 +84,7 @@ class PhaseTable(Observer):
 
     def run_started(self, result: Result, backend: Backend) -> None:
         links = len(result["edges"])
-        unit = "ms" if result["time_unit"] == "ms" else "message delays"
+        unit = time_unit_name(result)
         self._screen.say(
             f"{result['topology']}: {counted(len(result['nodes']), 'vertex', 'vertices')}, "
             f"{counted(links, 'link')}"

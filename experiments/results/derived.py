@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+REPORT_PAGE, SPANNER_FILE = "report.html", "spanner.graphml"
+COMPARISON_PAGE, COMPARISON_TABLE = "comparison.html", "compare.csv"
 FIGURES = (
     *("size", "stabilization", "outage", "messages", "stretch", "space", "control"),
     *("by-kind", "spanner", "failure", "traffic", "failover"),
     *("valid-ms", "silent-ms", "routed-ms", "valid-delay", "silent-delay"),  # of comparisons only
 )
 _TABLES = ("phases", "events", "links", "nodes", "messages", "traffic", "bounds", "runs")
-_OTHERS = ("report.html", "spanner.graphml", "comparison.html", "compare.csv")
+_OTHERS = (REPORT_PAGE, SPANNER_FILE, COMPARISON_PAGE, COMPARISON_TABLE)
 
 
 def remove_derived(folder: Path) -> None:

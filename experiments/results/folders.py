@@ -10,6 +10,7 @@ from enum import Enum
 from pathlib import Path
 
 from spanlab.common.errors import InputError
+from spanlab.experiments.results.derived import COMPARISON_PAGE, COMPARISON_TABLE
 from spanlab.experiments.results.store import RESULT_FILE
 
 CAPTURE_FILE = "capture.pcap"
@@ -33,12 +34,12 @@ class Contents(Enum):
     SWEEP = "a sweep"
 
 
-MANIFEST_FILE = "compare.json"
+MANIFEST_FILE, SWEEP_TABLE = "compare.json", "sweep.csv"
 _SIGNS = {
     Contents.RUN: (RESULT_FILE,),
-    Contents.COMPARISON: (MANIFEST_FILE, "compare.csv", "comparison.html"),
+    Contents.COMPARISON: (MANIFEST_FILE, COMPARISON_TABLE, COMPARISON_PAGE),
     # A sweep that was killed has no table yet.
-    Contents.SWEEP: ("sweep.csv", f"runs/*-t*-seed*-{'[0-9a-f]' * 12}/{RESULT_FILE}"),
+    Contents.SWEEP: (SWEEP_TABLE, f"runs/*-t*-seed*-{'[0-9a-f]' * 12}/{RESULT_FILE}"),
 }
 
 

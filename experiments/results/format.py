@@ -160,3 +160,7 @@ def bounds_of(result: Result, phase: Phase) -> dict[str, float]:
         "words_bound": bounds.words(phase["max_degree"], t, layers),
         "valid_delays_bound": bounds.quiescence_time(t, phase["kind"], layers),
     }
+
+
+def time_unit_name(result: Result) -> str:
+    return "ms" if result["time_unit"] == "ms" else "delay units"

@@ -2,7 +2,7 @@
 
 For a run made with --pcap, a line starts with the frame's number and the seconds since the first
 frame. A small run records its messages even without --pcap. A line then starts with the message's
-number and the time since its phase's first event: in ms, or in the simulator in message delays.
+number and the time since its phase's first event: in ms, or in the simulator in delay units.
 
 Names and phases come from the result.json beside the file. Without one, vertices appear by number.
 """

@@ -9,6 +9,7 @@ import argparse
 from pathlib import Path
 
 from spanlab.common.errors import InputError
+from spanlab.experiments.results.derived import COMPARISON_PAGE, COMPARISON_TABLE
 
 EXAMPLE = "spanlab report runs/first runs/first-elkin --out runs/both"
 
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _are_all_runs_of(comparison: Path, folders: list[Path]) -> bool:
     own = {path.parent.resolve() for path in comparison.glob("*/result.json")}
-    return (comparison / "compare.csv").is_file() and own == {each.resolve() for each in folders}
+    return (comparison / COMPARISON_TABLE).is_file() and own == {each.resolve() for each in folders}
 
 
 def run(args: argparse.Namespace) -> int:
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         from spanlab.experiments.studies.compare.summary import summarise
 
         list(summarise(args.out))  # a plain page in its place would lose the table of schemes
-        print(args.out / "comparison.html")
+        print(args.out / COMPARISON_PAGE)
     elif len(folders) == 1:
         from spanlab.experiments.outputs.report.build import write_report
 

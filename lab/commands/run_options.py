@@ -17,6 +17,7 @@ from spanlab.experiments.model.settings import (
     settings_as_data,
     settings_from_data,
 )
+from spanlab.experiments.results.derived import REPORT_PAGE
 from spanlab.experiments.results.folders import CAPTURE_FILE, check_folder, default_folder
 from spanlab.topologies.model import Topology
 
@@ -178,7 +179,7 @@ def announce(monitor: "Monitor", page: str | None = None) -> None:
 def finish_folder(args: argparse.Namespace, out: Path) -> Path | None:
     """Return the report's path, if one is wanted."""
     if args.force:  # the replaced run's page and capture would pass for this run's
-        (out / "report.html").unlink(missing_ok=True)
+        (out / REPORT_PAGE).unlink(missing_ok=True)
         if not args.pcap:
             (out / CAPTURE_FILE).unlink(missing_ok=True)
     if args.no_report:

@@ -10,10 +10,18 @@ from spanlab.common.errors import MachineError
 from spanlab.common.links import link_between
 from spanlab.controller.wiring import Cable, Host, Switch, Trunk, Wiring, datapath_id
 from spanlab.testbed.inspection.paths import component_labels
-from spanlab.topologies.equipment import HIGHEST_PORT, Bridge, End, Equipment, HostPlan, Wire
+from spanlab.topologies.equipment import (
+    HIGHEST_PORT,
+    HOST_NETWORK,
+    Bridge,
+    End,
+    Equipment,
+    HostPlan,
+    Wire,
+    default_address,
+)
 from spanlab.topologies.model import Topology
 
-HOST_NETWORK = IPv4Network("10.0.0.0/8")
 SPARE_NETWORK = IPv4Network("198.18.0.0/15")
 """Set aside for test equipment by RFC 2544, so that no user's host is likely to be in it."""
 AGENT_PORT = HIGHEST_PORT + 1
@@ -65,8 +73,7 @@ def _one_host_each(topology: Topology) -> Equipment:
         return End(f"s{vertex + 1}", last_ports[vertex], f"s{vertex + 1}-eth{last_ports[vertex]}")
 
     def host_end(n: int) -> End:
-        address = f"{HOST_NETWORK[n]}/{HOST_NETWORK.prefixlen}"
-        return End(f"h{n}", 0, f"h{n}-eth0", f"02:00:{n.to_bytes(4).hex(':')}", address)
+        return End(f"h{n}", 0, f"h{n}-eth0", f"02:00:{n.to_bytes(4).hex(':')}", default_address(n))
 
     vertices = range(len(topology.nodes))
     wires = [(host_end(vertex + 1), next_port(vertex)) for vertex in vertices]

@@ -5,10 +5,9 @@ from itertools import pairwise
 
 from spanlab.common.links import Link, link_between
 from spanlab.controller.wiring import Wiring
+from spanlab.testbed.inspection.pair_choice import Pair
 from spanlab.testbed.inspection.paths import bridges
 from spanlab.testbed.inspection.readback import HeldTables
-
-Pair = tuple[int, int]
 
 
 def unprotected_routes(tables: Sequence[HeldTables], wiring: Wiring) -> list[Pair]:

@@ -12,11 +12,10 @@ from spanlab.common.guesses import Guess
 from spanlab.common.safe_text import counted
 from spanlab.topologies import numerals, table
 from spanlab.topologies.builder import GraphBuilder
-from spanlab.topologies.formats.edge_header import named_ends
+from spanlab.topologies.formats.edge_header import MOST_TITLES, named_ends
 from spanlab.topologies.formats.sample import Sample, take_sample, whole_numbers
 from spanlab.topologies.table import BLANKS, Row
 
-_MOST_TITLES = 10
 _CORNER = 30
 """How many rows and columns are looked at for evidence."""
 _NO_LINK = re.compile(
@@ -131,7 +130,7 @@ def _delimiter(sample: Sample) -> str | None:
 
 def _grids(rows: list[Row], whole: bool) -> Iterator[_Grid]:
     """Every way in which the rows, below any titles or counts, have the shape of a matrix."""
-    for top in range(min(_MOST_TITLES, len(rows) - 1)):
+    for top in range(min(MOST_TITLES, len(rows) - 1)):
         block = _without_margin(rows[top:])
         first, body = block[0].cells, block[1:]
         # Rows whose names come again below are no titles.

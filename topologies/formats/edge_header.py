@@ -17,7 +17,7 @@ from spanlab.topologies.table import BLANKS, SAMPLE_ROWS, Row, column_key
 
 Cells = list[str]
 
-_MOST_TITLES = 10
+MOST_TITLES = 10
 _MOST_COLUMNS = 50
 _DIGIT = re.compile("[0-9]")
 _THING = "node|vertex|router|switch|device|host|site|city|pop|endpoint|end|side|name|id|dpid|asn?"
@@ -57,7 +57,7 @@ def find_preamble(
     rows: list[Row], delimiter: str, source: str, likely_ends: tuple[int, int]
 ) -> Preamble:
     cells = [row.cells for row in rows]
-    for index, row in enumerate(cells[: _MOST_TITLES + 1]):
+    for index, row in enumerate(cells[: MOST_TITLES + 1]):
         later = [other for other in cells[index + 1 :] if not same_header(other, row)]
         ends = named_ends(row)
         if not ends or not _fits_above(row, ends, later, delimiter) or _has_data(cells, index):
@@ -73,7 +73,7 @@ def find_preamble(
             raise error_at(source, rows[0].line, cause)
         return Preamble(1, row, [_header_note(rows[0])])
     titles = 0
-    while titles < min(_MOST_TITLES, len(cells) - 1) and _is_title(cells[titles:], delimiter):
+    while titles < min(MOST_TITLES, len(cells) - 1) and _is_title(cells[titles:], delimiter):
         titles += 1
     notes = _title_notes(titles)
     if cells and _is_unnamed_header(cells[titles], cells[titles + 1 :], likely_ends):
@@ -170,7 +170,7 @@ def _is_title(cells: list[Cells], delimiter: str) -> bool:
         filled = [cell for cell in row if cell]
         return len(filled) == 1 and not any(filled[0] in other for other in later)
     # Among words, a title is told only by standing above numbers, in another shape than theirs.
-    body = later[min(len(later) // 2, _MOST_TITLES) :]
+    body = later[min(len(later) // 2, MOST_TITLES) :]
     if is_number(row[0]) or not all(map(is_number, _names(body))):
         return False
     return len(row) != len(body[0]) and _names(later).keys().isdisjoint(row[:2])
@@ -209,7 +209,7 @@ def _are_siblings(word: str, name: str) -> bool:
 
 def _first_stands_apart(cells: list[Cells], ends: tuple[int, int]) -> bool:
     """Whether the first row alone is a link that touches no other, as an unknown header is."""
-    if not 2 < len(cells) < SAMPLE_ROWS - _MOST_TITLES or any(map(is_value, cells[0])):
+    if not 2 < len(cells) < SAMPLE_ROWS - MOST_TITLES or any(map(is_value, cells[0])):
         return False
     names = _names(cells, ends)
     lone = [all(names[name] == 1 for name in _names([row], ends)) for row in cells]

@@ -15,7 +15,7 @@ from spanlab.common.links import Link
 from spanlab.common.safe_text import counted
 from spanlab.experiments.campaigns.document import parse_document
 from spanlab.experiments.outputs.terminal import figure
-from spanlab.experiments.results.format import Phase
+from spanlab.experiments.results.format import Phase, time_unit_name
 from spanlab.experiments.run.stepper import Stepper
 from spanlab.testbed.prompt.commands import PROMPT, say
 
@@ -53,7 +53,7 @@ class Operator:
                 raise
             phases, after = self._experiment.result["phases"][first:], set(self._experiment.spanner)
         lines = [line for phase in phases for line in self.describe(phase)]
-        change = f"gained {len(after - before)} and lost {len(before - after)} links"
+        change = f"gained {len(after - before)} and lost {counted(len(before - after), 'link')}"
         return phases[-1], [*lines, f"    the spanner {change}"]
 
     def raise_if_broken(self) -> None:
@@ -61,7 +61,7 @@ class Operator:
             raise MachineError(str(failure) or repr(failure))
 
     def describe(self, phase: Phase) -> list[str]:
-        unit = "ms" if self._experiment.result["time_unit"] == "ms" else "message delays"
+        unit = time_unit_name(self._experiment.result)
         facts = [counted(phase["messages"], "message")]
         if phase["valid_after"] is not None:
             facts.append(f"valid after {figure(phase['valid_after'])} {unit}")

@@ -15,7 +15,7 @@ from spanlab.experiments.outputs.report.page import build_page
 from spanlab.experiments.outputs.report.page_data import positions_of, run_view
 from spanlab.experiments.outputs.report.playback_data import playback_of
 from spanlab.experiments.outputs.report.spanner_graphml import write_graphml
-from spanlab.experiments.results.derived import FIGURES
+from spanlab.experiments.results.derived import FIGURES, REPORT_PAGE, SPANNER_FILE
 from spanlab.experiments.results.folders import contents_of
 from spanlab.experiments.results.format import Result, method_of
 from spanlab.experiments.results.loading import load_result
@@ -37,7 +37,7 @@ def write_report(run_dir: Path, out: Path | None = None) -> Path:
     log = change_log_of(result)
     positions = positions_of(result)
     write_tables(result, log, out / "tables")
-    write_graphml(result, log, positions, out / "spanner.graphml")
+    write_graphml(result, log, positions, out / SPANNER_FILE)
     figures = write_charts(charts_of(result), out / "figures")
     if times := times_by_kind(result):
         figures.append(out / "figures" / "by-kind.svg")
@@ -58,7 +58,7 @@ def write_report(run_dir: Path, out: Path | None = None) -> Path:
         "figures": embedded(figures),
     }
     page = build_page("report", f"{result['topology']}: spanlab report", data)
-    return write_page(page, out / "report.html")
+    return write_page(page, out / REPORT_PAGE)
 
 
 def _traffic_figures(result: Result, folder: Path) -> Iterator[Path]:

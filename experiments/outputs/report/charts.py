@@ -10,7 +10,7 @@ from typing import Any, Literal
 from spanlab.experiments.model import bounds
 from spanlab.experiments.model.actions import Action
 from spanlab.experiments.outputs.report import palette
-from spanlab.experiments.results.format import Phase, Result, bounds_of, has_agents
+from spanlab.experiments.results.format import Phase, Result, bounds_of, has_agents, time_unit_name
 
 Values = list[float | None]
 Mark = Literal["line", "points", "bars", "bound"]
@@ -33,10 +33,6 @@ class Chart:
     unit: str
     series: list[Series]
     logarithmic: bool = False
-
-
-def time_unit_name(result: Result) -> str:
-    return "ms" if result["time_unit"] == "ms" else "delay units"
 
 
 def delay_unit(result: Result, phase: Phase) -> float | None:

@@ -13,15 +13,15 @@ from spanlab.experiments.outputs.report.charts import (
     Chart,
     Series,
     charts_of,
-    time_unit_name,
 )
 from spanlab.experiments.outputs.report.csv_files import write_csv
 from spanlab.experiments.outputs.report.exports import PHASE_COLUMNS, phase_rows
 from spanlab.experiments.outputs.report.page import build_page
 from spanlab.experiments.outputs.report.page_data import chart_view, verdict_of
 from spanlab.experiments.results.aggregation import SCORES, scores_of
+from spanlab.experiments.results.derived import COMPARISON_PAGE, COMPARISON_TABLE
 from spanlab.experiments.results.folders import Contents, contents_of
-from spanlab.experiments.results.format import Result, method_of
+from spanlab.experiments.results.format import Result, method_of, time_unit_name
 from spanlab.experiments.results.loading import load_result
 
 MOST_PLOTTED_RUNS = len(palette.SERIES)
@@ -42,7 +42,7 @@ class Verdicts(NamedTuple):
 
 def write_comparison(run_dirs: Sequence[Path], out: Path) -> Path:
     """Write comparison.html, with its tables and figures, and return the page's path."""
-    if contents_of(out) is not Contents.COMPARISON or (out / "compare.csv").exists():
+    if contents_of(out) is not Contents.COMPARISON or (out / COMPARISON_TABLE).exists():
         build.refuse_other_results(out)
     results = dict(zip(_run_names(run_dirs), map(load_result, run_dirs), strict=True))
     return write_comparison_of(results, out)
@@ -82,7 +82,7 @@ def write_comparison_of(
         "figures": build.embedded(figures),
     }
     page = build_page("comparison", "spanlab comparison", data)
-    return build.write_page(page, out / "comparison.html")
+    return build.write_page(page, out / COMPARISON_PAGE)
 
 
 def overlaid_charts(results: Mapping[str, Result]) -> list[Chart]:

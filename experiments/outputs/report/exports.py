@@ -15,11 +15,11 @@ from spanlab.experiments.results.format import (
     has_agents,
 )
 
-_MEASURED = ("label", "kind", "ok", "checked", *MEASURES)
+PHASE_FIELDS = ("label", "kind", "ok", "checked", *MEASURES)
 _OF_A_STREAM = [name for name in StreamRecord.__annotations__ if name != "history"]
 _BOUNDS = ("stretch_bound", "size_bound", "messages_bound", "words_bound", "valid_delays_bound")
 PHASE_COLUMNS = (
-    *("phase", *_MEASURED, "time_unit", "valid_delays", "silent_delays", *_BOUNDS, "problems"),
+    *("phase", *PHASE_FIELDS, "time_unit", "valid_delays", "silent_delays", *_BOUNDS, "problems"),
 )
 
 

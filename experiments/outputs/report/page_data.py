@@ -9,11 +9,19 @@ from spanlab.experiments.backends.left_out import left_out_line
 from spanlab.experiments.model.measures import MEASURES
 from spanlab.experiments.outputs.report import palette
 from spanlab.experiments.outputs.report.change_log import ChangeLog, PhaseChanges
-from spanlab.experiments.outputs.report.charts import Chart, charts_of, time_unit_name
+from spanlab.experiments.outputs.report.charts import Chart, charts_of
 from spanlab.experiments.outputs.report.event_words import event_text
+from spanlab.experiments.outputs.report.exports import PHASE_FIELDS
 from spanlab.experiments.outputs.report.failed_links import failed_links
 from spanlab.experiments.outputs.report.playback_data import why_unrecorded
-from spanlab.experiments.results.format import Phase, Result, has_agents, method_of, scheme_of
+from spanlab.experiments.results.format import (
+    Phase,
+    Result,
+    has_agents,
+    method_of,
+    scheme_of,
+    time_unit_name,
+)
 
 MOST_DRAWN_VERTICES = 500
 """Past this the whole network is a blot, and a page shows the part that each phase changed."""
@@ -23,8 +31,6 @@ MOST_UNGROUPED_VERTICES = 100
 MOST_LISTED = 8
 
 Positions = Sequence[tuple[float, float]]
-
-_PHASE_FIELDS = ("label", "kind", "ok", "checked", *MEASURES)
 
 
 def positions_of(result: Result) -> Positions | None:
@@ -117,7 +123,7 @@ def _problems(result: Result) -> list[str]:
 def _phase_view(result: Result, phase: Phase, log: ChangeLog) -> dict[str, Any]:
     timed = len({event["at"] for event in phase["events"]}) > 1
     return {
-        **{name: value for name, value in phase.items() if name in _PHASE_FIELDS},
+        **{name: value for name, value in phase.items() if name in PHASE_FIELDS},
         "problems": _abridged(phase["problems"], MOST_LISTED),
         "events": _abridged([event_text(event, timed) for event in phase["events"]], MOST_LISTED),
         "traffic": [

@@ -18,13 +18,11 @@ from spanlab.agent.protocols.spec import ProtocolSpec, default_cross_limit
 from spanlab.common.links import Link, link_between
 from spanlab.experiments.backends.simulator.delays import DELAY_MODELS, TICKS
 from spanlab.experiments.backends.simulator.network import Lags, Network
+from spanlab.experiments.model.bounds import PATIENCE
 from spanlab.experiments.run.checks.search import HopGraph, WeightedGraph
 from spanlab.experiments.run.checks.tolerance import weaknesses
 from spanlab.spanners.radii import RULES, probability
 from spanlab.spanners.stretch import Stretch, measure_stretch
-
-PATIENCE = 30
-"""A network that is not silent after this many times t units is held never to be."""
 
 WEIGHTS = (0.3, 1.0, 1.2, 1.45, 2.0)
 EPSILON = 0.5

@@ -9,9 +9,10 @@ from spanlab.common.errors import InputError
 from spanlab.common.links import Link
 from spanlab.experiments.backends.simulator.delays import DELAY_MODELS
 from spanlab.experiments.backends.simulator.network import Network
+from spanlab.experiments.model.bounds import PATIENCE
 from spanlab.experiments.model.settings import Settings, protocol_spec
 from spanlab.experiments.studies.claims.findings import Sighting
-from spanlab.experiments.studies.claims.schedules import PATIENCE, kept_links, stretch_now
+from spanlab.experiments.studies.claims.schedules import kept_links, stretch_now
 from spanlab.topologies.model import Topology
 
 

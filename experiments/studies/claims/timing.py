@@ -80,7 +80,7 @@ class _Watch:
         network.run(until)
 
     def finish(self) -> None:
-        self.run(schedules.PATIENCE * self._t)
+        self.run(bounds.PATIENCE * self._t)
         self.spanned_since.update(dict.fromkeys(self._bare, math.inf))
         stretch = schedules.stretch_now(self.network, math.inf).worst
         self._study.sightings.append(Sighting(self._t, stretch))
@@ -117,7 +117,7 @@ def _soft_crash_time(study: Study, t: int, seed: int) -> float:
     watch = _Watch(study, t, seed, "uniform", p=0.1)  # small clusters, many cross edges
     network = watch.network
     watch.add(watch.absent_links()[: 5 * VERTICES])
-    network.run(schedules.PATIENCE * t)
+    network.run(bounds.PATIENCE * t)
     tree = {
         link_between(node.vertex, peer)
         for node in network.nodes

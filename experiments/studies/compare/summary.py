@@ -5,6 +5,7 @@ from pathlib import Path
 
 from spanlab.common.errors import InputError
 from spanlab.experiments.outputs.report.comparison import Verdicts, write_comparison_of
+from spanlab.experiments.results.derived import COMPARISON_TABLE
 from spanlab.experiments.results.folders import MANIFEST_FILE, Contents, check_folder
 from spanlab.experiments.results.format import Result
 from spanlab.experiments.results.loading import load_result
@@ -12,7 +13,7 @@ from spanlab.experiments.studies.compare import tabulation
 from spanlab.experiments.studies.compare.manifest import Manifest, load_manifest, run_folder
 from spanlab.experiments.studies.compare.scores import caveats, standings_of
 
-TABLE_FILE, FIGURE_FILE = "compare.csv", "compare.svg"
+FIGURE_FILE = "compare.svg"
 
 
 def summarise(folder: Path, out: Path | None = None) -> Iterator[str]:
@@ -33,8 +34,8 @@ def summarise(folder: Path, out: Path | None = None) -> Iterator[str]:
     table = tabulation.table_of(standings)
     notes = [*caveats(runs, manifest["own_routes"]), *_absences(manifest)]
     yield from (*tabulation.table_lines(table), *notes)
-    tabulation.write_standings(standings, out / TABLE_FILE)
-    yield f"table: {out / TABLE_FILE}"
+    tabulation.write_standings(standings, out / COMPARISON_TABLE)
+    yield f"table: {out / COMPARISON_TABLE}"
     tabulation.plot_standings(standings, out / FIGURE_FILE)
     yield f"figure: {out / FIGURE_FILE}"
     groups = {scheme: list(seeded.values()) for scheme, seeded in runs.items()}

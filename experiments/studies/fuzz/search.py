@@ -8,15 +8,13 @@ from random import Random
 from spanlab.common.links import Link
 from spanlab.experiments.backends.simulator.delays import TICKS
 from spanlab.experiments.model.actions import Action, Event
+from spanlab.experiments.model.bounds import PATIENCE
 from spanlab.experiments.model.settings import Settings
 from spanlab.experiments.studies.fuzz.case import Case, Failure, Harm
 
 SCHEDULES = 5_000
 MOST_VERTICES = 24
 WEIGHTS = (1.0, 1.1, 2.0, 5.0)
-
-PATIENCE = 30
-"""A case gets this many times t units for each layer, in place of the run's long time-out."""
 
 
 def hurried(case: Case) -> Case:

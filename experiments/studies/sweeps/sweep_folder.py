@@ -10,13 +10,13 @@ from spanlab.experiments.outputs.report.csv_files import Row, write_csv
 from spanlab.experiments.outputs.report.exports import PHASE_COLUMNS, phase_rows
 from spanlab.experiments.results.aggregation import scores_of
 from spanlab.experiments.results.derived import remove_derived
+from spanlab.experiments.results.folders import SWEEP_TABLE
 from spanlab.experiments.results.format import Result
 from spanlab.experiments.results.loading import load_result
 from spanlab.experiments.results.store import RESULT_FILE
 from spanlab.experiments.studies.sweeps.jobs import Job, Outcome
 from spanlab.experiments.studies.sweeps.user_code import own_code
 
-TABLE_FILE = "sweep.csv"
 RELEASED_LEAN = "lean-0.1"
 CODE_FILE = "code.sha256"
 """Beside each result: the digest of spanlab's own code that made it. Release 0.1 wrote none."""
@@ -111,8 +111,8 @@ class Sweep:
             for phase in run.phases or [{}]
         )
         columns = (*self._jobs[0].axes, "run", "status", "cause", "vertices", *PHASE_COLUMNS)
-        write_csv(self._out / TABLE_FILE, rows, columns)
-        return self._out / TABLE_FILE
+        write_csv(self._out / SWEEP_TABLE, rows, columns)
+        return self._out / SWEEP_TABLE
 
     def _file(self, job: Job) -> Path:
         return self._out / "runs" / job.name / RESULT_FILE

@@ -8,7 +8,7 @@ DETOUR_TIME = 0.03
 """While detours carry the traffic, switches get this long to take them undisturbed."""
 RECONNECT_TIMEOUT = 5.0
 """How long a new controller leaves the old flows alone while it waits to hear from everyone."""
-COLD_START_QUIET_PER_SWITCH = 0.004
+COLD_START_QUIET_PER_SWITCH = 0.005
 """Nothing flows yet, so the first routes wait for quiet instead of following every early guess."""
 MAX_UNCONFIRMED = 2000
 SLOW_ROUTING = 0.02

@@ -1,9 +1,11 @@
 """A run as the JSON that its page shows, live or in the report."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
+from spanlab.common.links import Link
 from spanlab.common.safe_text import counted
 from spanlab.experiments.backends.left_out import left_out_line
 from spanlab.experiments.model.measures import MEASURES
@@ -22,6 +24,8 @@ from spanlab.experiments.results.format import (
     scheme_of,
     time_unit_name,
 )
+from spanlab.topologies.builder import Position
+from spanlab.topologies.model import Topology
 
 MOST_DRAWN_VERTICES = 500
 """Past this the whole network is a blot, and a page shows the part that each phase changed."""
@@ -38,9 +42,19 @@ def positions_of(result: Result) -> Positions | None:
     if not 0 < len(result["nodes"]) <= MOST_DRAWN_VERTICES:
         return None
     from spanlab.experiments.run.replay_plan import topology_of
+
+    topology = topology_of(result)
+    return _laid_out(topology.nodes, topology.links, tuple(topology.positions.items()))
+
+
+@lru_cache(maxsize=1)
+def _laid_out(
+    nodes: tuple[str, ...], links: tuple[Link, ...], known: tuple[tuple[int, Position], ...]
+) -> Positions:
+    """Once for a run's live page and its report."""
     from spanlab.topologies.layout import layout
 
-    return layout(topology_of(result))
+    return layout(Topology("", nodes, links, positions=dict(known)))
 
 
 def is_grouped_by_cluster(result: Result) -> bool:

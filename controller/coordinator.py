@@ -168,6 +168,9 @@ class Coordinator(ControllerApi):
         for vertex in self._agents:
             self._tell(vertex)
 
+    def agents_are_idle(self) -> None:
+        self._pacing.agents_are_idle()
+
     def set_link(self, link: Link, up: bool) -> bool:
         """Return False if one of its switches is not connected."""
         if not self._ready_switches().keys() >= set(link):

@@ -32,6 +32,10 @@ class Pacing:
     def cold_start(self, now: float) -> None:
         self._is_cold, self._rested_at = True, now + self._quiet_period
 
+    def agents_are_idle(self) -> None:
+        if self._is_cold:
+            self._rested_at = 0.0
+
     def agent_told(self, vertex: int, now: float) -> None:
         if now >= self._answers_due_at:
             self._unanswered.clear()

@@ -9,7 +9,7 @@ from pathlib import Path
 from spanlab.agent.agent_api import AgentApi, AgentHistory, AgentStatus, NodeReport
 from spanlab.common.errors import MachineError
 from spanlab.common.links import Link
-from spanlab.controller.controller_api import ControllerConfig, ControllerHistory
+from spanlab.controller.controller_api import ControllerConfig, ControllerHistory, ControllerStatus
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric.carrier import Carrier
 from spanlab.testbed.fabric.impairments import Impairments
@@ -22,8 +22,11 @@ from spanlab.testbed.processes.fleet import Fleet
 from spanlab.testbed.processes.tools import in_parallel
 
 POLL_SECONDS = 0.02
+REST_PER_WORK = 4
+"""Questions cost those who answer as well, so a large lab is asked less often."""
 CALM_SECONDS = 0.03
 """Agents are not questioned until the controller has been idle this long: it would slow them."""
+COLD_CALM_SECONDS = 0.1
 CONNECT_SECONDS_PER_SWITCH = 0.5
 
 
@@ -31,10 +34,10 @@ def wait_while(pending: Callable[[], str], timeout: float) -> str:
     """Return "" as soon as `pending` does, or its last answer when time runs out."""
     deadline = time.monotonic() + timeout
     while True:
-        asked = time.monotonic()
+        asked, worked = time.monotonic(), time.thread_time()
         if not (answer := pending()) or asked >= deadline:
             return answer
-        time.sleep(max(POLL_SECONDS, time.monotonic() - asked))
+        time.sleep(max(POLL_SECONDS, REST_PER_WORK * (time.thread_time() - worked)))
 
 
 @dataclass
@@ -65,6 +68,7 @@ class ControlPlane:
         self.controller = ControllerProcess(
             ControllerConfig(wiring, socket, listen, config.settings, held=True)
         )
+        self._is_cold = self._has_agents
         self._commanded: dict[Link, bool] = {}
         self._controller_history = ControllerHistory()
         self._statuses_at_silence: Mapping[int, AgentStatus] = {}
@@ -151,6 +155,8 @@ class ControlPlane:
     def pending(self) -> str:
         """What keeps the lab from being silent, or "" if nothing does."""
         before = self.controller.api.status()
+        if self._is_cold and before.busy and before.quiet_for >= COLD_CALM_SECONDS:
+            self._hasten_first_routes(before)
         if before.busy or before.quiet_for < CALM_SECONDS:
             return before.busy or "the controller is still hearing of changes"
         up_ports = self.carrier.up_ports()
@@ -158,6 +164,7 @@ class ControlPlane:
             if (self.wiring.port(u, v) in up_ports[u]) != up:
                 return f"link {self.wiring.link_name((u, v))} has not obeyed its port-mod"
         self._commanded.clear()
+        self._is_cold = False
         pending = silence.controller_pending(self.wiring, before, up_ports)
         if pending or not self._has_agents:
             return pending
@@ -171,6 +178,13 @@ class ControlPlane:
             return "agents are still exchanging messages"
         self._statuses_at_silence = statuses
         return ""
+
+    def _hasten_first_routes(self, status: ControllerStatus) -> None:
+        """The controller cannot see when agents are done, and waits longer the more there are."""
+        statuses = self.fleet.ask(AgentApi.status)
+        if not silence.agents_pending(self.wiring, status, statuses, set()):
+            self.controller.api.agents_are_idle()
+            self._is_cold = False
 
     def active_since_silence(self) -> bool:
         """Since the last silence. Loss or a stall can end a session that has keep-alives."""

@@ -198,6 +198,16 @@ def test_first_routes_wait_for_a_quiet_period_that_each_report_prolongs():
     assert paced.next_routing(0, False) == 0
 
 
+def test_idle_agents_end_the_cold_starts_wait_and_no_other():
+    paced = Pacing(switches=200, now=0)
+    paced.cold_start(10)
+    paced.agents_are_idle()
+    assert paced.next_routing(0, False) == 0
+    paced.routed(10, 11)
+    paced.agents_are_idle()
+    assert paced.next_routing(0, False) == 13
+
+
 def test_routing_rests_after_slow_work_and_waits_for_switches_that_are_behind():
     paced = Pacing(switches=2, now=0)
     assert paced.next_routing(0, awaits_anyone=True) == pacing.RECONNECT_TIMEOUT

@@ -2,6 +2,8 @@
 
 Link = tuple[int, int]
 """Two vertex numbers, the smaller first."""
+Pair = tuple[int, int]
+"""Two vertices or hosts in a given order, such as a sender and a receiver."""
 
 
 def link_between(u: int, v: int) -> Link:

@@ -16,6 +16,7 @@ from typing import Any
 
 from spanlab.common.garbage import collect_less_often
 from spanlab.common.lifeline import exit_with
+from spanlab.common.loopback import LOOPBACK
 from spanlab.controller.controller_api import FRAMEWORK_VARIABLE, ControllerConfig
 
 RYU_REST_PORT = 8080
@@ -42,7 +43,6 @@ def option_words(options: Sequence[str]) -> Iterator[str]:
 
 
 def parse_options(config: ControllerConfig) -> Any:
-    from spanlab.controller.apps.rest import LOOPBACK
     from spanlab.controller.openflow.framework import IS_RYU, PACKAGE, module
 
     for name in OPTION_MODULES:

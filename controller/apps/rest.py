@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from spanlab.common.errors import MachineError
+from spanlab.common.loopback import LOOPBACK
 
-LOOPBACK = "127.0.0.1"
 WebApp = Callable[[dict[str, Any], Callable[..., object]], Iterable[bytes]]
 
 

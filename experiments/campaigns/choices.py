@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from spanlab.agent.protocols.base import Role
 from spanlab.common.host_streams import Stream
-from spanlab.common.links import Link, link_between
+from spanlab.common.links import Link, Pair, link_between
 from spanlab.experiments.campaigns.document import Value
 from spanlab.experiments.campaigns.fault_state import FaultState
 from spanlab.experiments.campaigns.plan import RoleView
@@ -21,7 +21,7 @@ from spanlab.experiments.campaigns.quantities import (
     list_schema,
     mapping_schema,
 )
-from spanlab.experiments.campaigns.scope import Pair, Scope
+from spanlab.experiments.campaigns.scope import Scope
 from spanlab.topologies.ip_paths import switched_legs
 
 EVERYTHING = "all"

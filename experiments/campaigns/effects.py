@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, TypedDict
 
-from spanlab.common.links import Link, link_between
+from spanlab.common.links import Link, Pair, link_between
 from spanlab.common.safe_text import counted
 from spanlab.experiments.campaigns.choices import EVERYTHING, Picker, shuffled
 from spanlab.experiments.campaigns.fault_state import FaultState, Owner
 from spanlab.experiments.campaigns.quantities import Amount
-from spanlab.experiments.campaigns.scope import Pair
 from spanlab.experiments.model.actions import Action
 
 Pauses = Iterator[float]

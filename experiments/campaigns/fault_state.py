@@ -9,8 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import starmap
 from typing import NamedTuple
 
-from spanlab.common.links import Link, link_between
-from spanlab.experiments.campaigns.scope import Pair
+from spanlab.common.links import Link, Pair, link_between
 from spanlab.experiments.model.actions import Action, Event, Failures
 from spanlab.topologies.model import Topology
 

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from spanlab.common.errors import shown
 from spanlab.common.host_streams import Stream
-from spanlab.common.links import Link, link_between
+from spanlab.common.links import Link, Pair, link_between
 from spanlab.experiments.campaigns.document import Value, advice
 from spanlab.topologies.model import Topology
 
-Pair = tuple[int, int]
 """A link's ends in the order written, which one-way faults read as sender and receiver."""
 
 

@@ -4,6 +4,7 @@ from itertools import islice
 from random import Random
 
 from spanlab.common.host_streams import Stream, StreamKind
+from spanlab.common.links import Pair
 from spanlab.experiments.campaigns.choices import shuffled
 from spanlab.experiments.campaigns.document import Value
 from spanlab.experiments.campaigns.quantities import (
@@ -15,7 +16,7 @@ from spanlab.experiments.campaigns.quantities import (
     mapping_schema,
     number,
 )
-from spanlab.experiments.campaigns.scope import Pair, Scope
+from spanlab.experiments.campaigns.scope import Scope
 from spanlab.topologies.ip_paths import IpPaths
 from spanlab.topologies.model import Topology
 

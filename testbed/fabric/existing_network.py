@@ -12,6 +12,7 @@ from mininet.node import OVSSwitch
 
 from spanlab.common.errors import InputError, MachineError
 from spanlab.common.links import link_between
+from spanlab.common.loopback import LOOPBACK
 from spanlab.common.safe_text import listing
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric import hosts
@@ -135,7 +136,7 @@ def existing_fabric(net: Any, topology: Topology, additions: ExitStack) -> Exist
     ends = [f"spanlab{node.pid}" for node in net.switches]
     additions.callback(_unplug, ends)
     shaped = {end: homes[end.node] for end in topology.equipment.ends() if end.shape != Shape()}
-    with socket.create_server(("127.0.0.1", 0)) as trial:
+    with socket.create_server((LOOPBACK, 0)) as trial:
         return ExistingFabric(wiring, ends, shaped, trial.getsockname())
 
 

@@ -5,15 +5,13 @@ than the work that it asks for.
 """
 
 import json
-import re
 import socket
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 from spanlab.common.errors import MachineError
-from spanlab.testbed.processes.tools import TOOL_TIMEOUT, run_tool
+from spanlab.testbed.processes.tools import TOOL_TIMEOUT, system_socket_folder
 
 DATABASE = ROOT_TABLE = "Open_vSwitch"
 DATABASE_SOCKET = "db.sock"
@@ -67,12 +65,7 @@ class Connection:
 
 def socket_folder(ovs_folder: str | None) -> Path:
     """Without a folder, that of the machine's own Open vSwitch."""
-    return Path(ovs_folder or _system_folder())
-
-
-@cache
-def _system_folder() -> str:
-    return str(re.findall(r"default: unix:(\S+)/db\.sock", run_tool(["ovs-vsctl", "--help"]))[0])
+    return Path(ovs_folder) if ovs_folder else system_socket_folder()
 
 
 def as_words(columns: Columns) -> list[str]:

@@ -6,10 +6,9 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from spanlab.common.links import Link
+from spanlab.common.links import Link, Pair
 from spanlab.testbed.inspection.paths import component_labels
 
-Pair = tuple[int, int]
 NextHops = Sequence[Mapping[int, int]]
 """For each switch, by destination."""
 PairMask = NDArray[np.bool_]

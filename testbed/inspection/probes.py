@@ -7,11 +7,11 @@ from random import Random
 
 import numpy as np
 
-from spanlab.common.links import Link
+from spanlab.common.links import Link, Pair
 from spanlab.controller.wiring import Wiring
 from spanlab.testbed.fabric.bursts import BurstControl
 from spanlab.testbed.inspection.datagrams import Datagrams
-from spanlab.testbed.inspection.pair_choice import Pair, PairMask, choose_pairs, connected_pairs
+from spanlab.testbed.inspection.pair_choice import PairMask, choose_pairs, connected_pairs
 
 PROBE_PORT = 47001
 GENTLE_WINDOW = 128

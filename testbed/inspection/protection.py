@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from spanlab.common.links import Link, link_between
+from spanlab.common.links import Link, Pair, link_between
 from spanlab.controller.wiring import Wiring
-from spanlab.testbed.inspection.pair_choice import Pair
 from spanlab.testbed.inspection.paths import bridges
 from spanlab.testbed.inspection.readback import HeldTables
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import select
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -20,6 +22,7 @@ from spanlab.testbed.sandbox import netns
 TOOL_TIMEOUT = 120.0
 IP_BATCH = 300
 """ip leaves a descriptor open for each namespace that a command names."""
+USUAL_SOCKET_FOLDER = Path("/run/openvswitch")
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -96,6 +99,13 @@ def run_to_end(
         out.seek(0)
         err.seek(0)
         return subprocess.CompletedProcess(shown_as, process.returncode, out.read(), err.read())
+
+
+@cache
+def system_socket_folder() -> Path:
+    """Where the installed Open vSwitch was built to keep its sockets."""
+    found = re.search(r"default: unix:(\S+)/db\.sock", run_tool(["ovs-vsctl", "--help"]))
+    return Path(found[1]) if found else USUAL_SOCKET_FOLDER
 
 
 def ip_batch(commands: Iterable[str], namespace: str | None = None) -> None:

@@ -1,6 +1,5 @@
 """The parent of all agents. It imports Scapy once, and each fork shares those pages."""
 
-import ctypes
 import gc
 import os
 import signal
@@ -15,6 +14,7 @@ from spanlab.agent.daemon import Daemon
 from spanlab.agent.protocols.guarded import ProtocolError
 from spanlab.common.calls import Channel, listen
 from spanlab.testbed.sandbox import netns
+from spanlab.testbed.sandbox.libc import libc
 
 PR_SET_PDEATHSIG = 1
 
@@ -23,7 +23,7 @@ def become_agent(
     config: AgentConfig, namespace: str, queries: socket.socket, log: Path
 ) -> NoReturn:
     try:
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+        libc.prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
         # Linux may share the processor out by session, and every switch daemon has its own. In one
         # between them, agents would send a frame at a time, and each frame would wake a daemon.
         os.setsid()

@@ -13,8 +13,14 @@ import shutil
 from pathlib import Path
 
 from spanlab.controller.wiring import Wiring
-from spanlab.testbed.processes.tools import python_module, run_tool, tool_path
+from spanlab.testbed.processes.tools import (
+    USUAL_SOCKET_FOLDER,
+    python_module,
+    system_socket_folder,
+    tool_path,
+)
 from spanlab.testbed.sandbox.directory import OVS_VARIABLES, REAL_TOOLS
+from spanlab.testbed.sandbox.libc import libc
 
 _RECURSIVE_BIND = 0x1000 | 0x4000
 _DATA_FOLDERS = ("etc/openvswitch", "var/lib/openvswitch", "var/log/openvswitch")
@@ -22,7 +28,6 @@ _TOOLS_OF_ONE_DAEMON = ("ovs-vsctl", "ovs-appctl", "ovs-dpctl", "ovs-tcpdump", "
 _OWN_CALL = 'case $OVS_RUNDIR in {folder}/*) exec {real} "$@" ;; esac'
 """spanlab names the daemon itself, and should not wait for Python to start."""
 _HOSTS = Path("/etc/hosts")
-_libc = ctypes.CDLL(None, use_errno=True)
 
 
 def prepare(folder: Path) -> None:
@@ -57,8 +62,7 @@ def show_network(wiring: Wiring, folder: Path) -> None:
 
 
 def _socket_folders() -> set[Path]:
-    built_in = re.findall(r"default: unix:(\S+)/db\.sock", run_tool(["ovs-vsctl", "--help"]))
-    paths = map(Path, ["/run/openvswitch", *built_in])
+    paths = USUAL_SOCKET_FOLDER, system_socket_folder()
     return {path.parent.resolve() / path.name for path in paths if path.parent.is_dir()}
 
 
@@ -105,6 +109,6 @@ def _bind(source: Path, place: Path) -> None:
 
 
 def _mount(source: bytes, place: Path, kind: bytes | None, flags: int, data: bytes | None) -> None:
-    if _libc.mount(source, bytes(place), kind, ctypes.c_ulong(flags), data):
+    if libc.mount(source, bytes(place), kind, ctypes.c_ulong(flags), data):
         number = ctypes.get_errno()
         raise OSError(number, f"cannot mount on {place}: {os.strerror(number)}")

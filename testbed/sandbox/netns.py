@@ -6,9 +6,10 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from spanlab.testbed.sandbox.libc import libc
+
 CLONE_NEWNET = 0x40000000
 _CURRENT = Path("/proc/thread-self/ns/net")
-_libc = ctypes.CDLL(None, use_errno=True)  # os.setns and os.unshare come with Python 3.12
 
 
 def _checked(status: int) -> None:
@@ -22,7 +23,7 @@ def of_process(pid: int) -> str:
 
 def move_into(namespace: str) -> None:
     with Path(namespace).open("rb") as handle:
-        _checked(_libc.setns(handle.fileno(), CLONE_NEWNET))
+        _checked(libc.setns(handle.fileno(), CLONE_NEWNET))
 
 
 @contextlib.contextmanager
@@ -31,7 +32,7 @@ def _coming_back() -> Iterator[None]:
         try:
             yield
         finally:
-            _checked(_libc.setns(home.fileno(), CLONE_NEWNET))
+            _checked(libc.setns(home.fileno(), CLONE_NEWNET))
 
 
 @contextlib.contextmanager
@@ -45,7 +46,7 @@ def inside(namespace: str) -> Iterator[None]:
 def create() -> str:
     """A new namespace, which lasts as long as this process."""
     with _coming_back():
-        _checked(_libc.unshare(CLONE_NEWNET))
+        _checked(libc.unshare(CLONE_NEWNET))
         return f"/proc/{os.getpid()}/fd/{os.open(_CURRENT, os.O_RDONLY)}"
 
 

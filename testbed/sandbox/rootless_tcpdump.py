@@ -12,6 +12,8 @@ import signal
 import struct
 import sys
 
+from spanlab.testbed.sandbox.libc import libc
+
 SETGROUPS = {"x86_64": 116, "aarch64": 159, "riscv64": 159}
 PR_SET_SECCOMP, SECCOMP_MODE_FILTER = 22, 2
 _LOAD, _JUMP_IF_EQUAL, _RETURN = 0x20, 0x15, 0x06
@@ -27,7 +29,7 @@ def skip_system_call(number: int) -> None:
     ]
     code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *line) for line in program))
     header = struct.pack("HP", len(program), ctypes.addressof(code))
-    ctypes.CDLL(None).prctl(PR_SET_SECCOMP, ctypes.c_ulong(SECCOMP_MODE_FILTER), header)
+    libc.prctl(PR_SET_SECCOMP, ctypes.c_ulong(SECCOMP_MODE_FILTER), header)
 
 
 if __name__ == "__main__":

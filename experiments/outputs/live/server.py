@@ -11,9 +11,9 @@ from socketserver import ThreadingTCPServer
 from typing import Any, NamedTuple, cast
 
 from spanlab.common.errors import InputError, MachineError
+from spanlab.common.loopback import LOOPBACK
 from spanlab.experiments.outputs.live.host_names import HostNames
 
-LOOPBACK = "127.0.0.1"
 LAST_PORT = 65535
 MOST_BODY_BYTES = 65536
 UNKNOWN_HOST = "This lab does not go by that name: use its address, or give the name to --listen"

@@ -12,10 +12,10 @@ from urllib.parse import urlsplit
 
 from spanlab.common import catalogue as m
 from spanlab.common.errors import InputError, MachineError
+from spanlab.common.loopback import LOOPBACK
 from spanlab.dashboards.prometheus.configuration import configuration
 from spanlab.experiments.outputs.live.server import (
     DEFAULT,
-    LOOPBACK,
     Address,
     listen_on,
     parse_address,

@@ -49,8 +49,8 @@ check-versions: setup
 dashboards: .venv/.ready
 	$(BIN)/python -m spanlab.dashboards.generate
 
-images: setup
-	.venv/bin/python scripts/draw_docs.py
+images: test-packages
+	$(BIN)/python scripts/draw_docs.py
 
 # Pins what .venv holds now.
 constraints:
